@@ -21,6 +21,8 @@ class Limits:
     upper: float
     speed: float
     unit: str = "rad"
+    #: The most torque in N m, or force in N. Infinite where none is stated.
+    effort: float = math.inf
 
     def clip(self, position: float) -> float:
         return min(max(position, self.lower), self.upper)
@@ -50,14 +52,14 @@ def drivable_joints(description: str) -> dict[str, ElementTree.Element]:
 
 def read_limits(joint: ElementTree.Element, path: Path) -> Limits:
     limit = joint.find("limit")
-    given = {"lower": "0", "upper": "0", "velocity": "0"} | ({} if limit is None else limit.attrib)
+    given = {"lower": "0", "upper": "0", "velocity": "0", "effort": "0"} | ({} if limit is None else limit.attrib)
     try:
-        lower, upper, speed = (float(given[key]) for key in ("lower", "upper", "velocity"))
+        lower, upper, speed, effort = (float(given[key]) for key in ("lower", "upper", "velocity", "effort"))
     except ValueError:
-        lower = upper = speed = math.nan
+        lower = upper = speed = effort = math.nan
     if not (math.isfinite(lower + upper + speed) and lower < upper and speed > 0):
         raise InputError(
             f"{path}: the joint {joint.get('name')} has no usable limits. "
             "Give it a <limit> whose lower is below its upper, and whose velocity is above 0."
         )
-    return Limits(lower, upper, speed, _BOUNDED[joint.attrib["type"]])
+    return Limits(lower, upper, speed, _BOUNDED[joint.attrib["type"]], effort if effort > 0 else math.inf)

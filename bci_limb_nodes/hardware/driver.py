@@ -1,5 +1,6 @@
 """What the hardware node asks of anything that moves a limb."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
@@ -22,6 +23,8 @@ class Setpoint:
 
     position: float
     velocity: float = 0.0
+    #: The most that the joint may press with at present, in N m or N. It is never above the joint's own limit.
+    effort: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,14 @@ class Feedback:
     stop_pressed: bool = False
     #: What is wrong with the link or the device. It stops the limb; a passing fault need be reported only once.
     fault: str = ""
+    #: The torque or force of the joints that measure it, in N m or N.
+    efforts: Mapping[str, float] = field(default_factory=dict)
+    #: The joints whose effort the device keeps within ``Setpoint.effort``.
+    effort_limited: frozenset[str] = frozenset()
+    #: The goals that the device holds its joints at, where a load makes those differ from ``positions``.
+    goals: Mapping[str, float] = field(default_factory=dict)
+    #: The joints that the device itself has found blocked, as by their current.
+    blocked: frozenset[str] = frozenset()
 
     @property
     def hazard(self) -> str:
