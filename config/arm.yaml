@@ -16,6 +16,7 @@ joints:
     servo: {channel: 2, direction: 1, zero: 1500, scale: 380, range: [1000, 2000]}
     dynamixel: {channel: 3, direction: 1, zero: 2048, scale: 651.9, range: [1190, 2905]}
   grasp:
+    holding_effort: 0.5
     law: {name: velocity, speed: 0.8}
     servo: {channel: 3, direction: 1, zero: 1200, scale: 640, range: [1000, 2000]}
     dynamixel: {channel: 4, direction: 1, zero: 2048, scale: 651.9, range: [1905, 2775]}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bci_limb_nodes.control import urdf
@@ -26,7 +26,7 @@ from bci_limb_nodes.signals.blocks import REST
 FORMAT_VERSION = 1
 AIDS = ("wheelchair", "keyboard", "room")
 _SECTIONS = ("version", "urdf", "joints", "classes", "dwell_s")
-_JOINT_KEYS = ("home", "acceleration", "tolerance", "law", *ACTUATOR_KEYS, "dynamixel")
+_JOINT_KEYS = ("home", "acceleration", "tolerance", "effort", "holding_effort", "law", *ACTUATOR_KEYS, "dynamixel")
 # What a joint gets by default: the time to reach top speed, and how long it may lag behind at that speed.
 _RAMP_S, _LAG_S = 0.07, 0.2
 
@@ -47,6 +47,8 @@ class Joint:
     actuator: Actuator | None = None
     #: The wiring on a Dynamixel bus, in ticks.
     dynamixel: Servo | None = None
+    #: What a grasp keeps pressing with once it is blocked, in N m or N. Any other joint backs off.
+    holding_effort: float | None = None
 
 
 @dataclass(frozen=True)
@@ -171,6 +173,9 @@ def _read_joints(section: Section, description: str, urdf_path: Path) -> tuple[J
 
 def _read_joint(name: str, section: Section, limits: urdf.Limits) -> Joint:
     section.allow(_JOINT_KEYS)
+    if "effort" in section:
+        limits = replace(limits, effort=section.positive("effort", at_most=limits.effort))
+    holding_effort = section.positive("holding_effort", at_most=limits.effort) if "holding_effort" in section else None
     home = section.number("home", limits.clip(0.0), (limits.lower, limits.upper))
     law, actuator = read_law(section, Travel(home, limits)), read_actuator(section, limits)
     if isinstance(actuator, Valve | Valves):
@@ -187,6 +192,7 @@ def _read_joint(name: str, section: Section, limits: urdf.Limits) -> Joint:
         law=law,
         actuator=actuator,
         dynamixel=read_servo(section.section("dynamixel"), limits, DYNAMIXEL_TICKS) if "dynamixel" in section else None,
+        holding_effort=holding_effort,
     )
 
 

@@ -18,7 +18,7 @@ class Axis:
 
     def place(self, position: float) -> None:
         """Stand still here, with no target."""
-        self.setpoint = Setpoint(position)
+        self.setpoint = Setpoint(position, effort=self.joint.limits.effort)
         self._target, self._pace, self._expires_s = position, 0.0, -math.inf
 
     def aim(self, target: float, duration_s: float, now_s: float) -> None:
@@ -33,7 +33,7 @@ class Axis:
         position, velocity = self.setpoint.position, self.setpoint.velocity
         acceleration = self.joint.acceleration
         if now_s >= self._expires_s + BRAKE_S:
-            self.setpoint = Setpoint(position)
+            self.setpoint = Setpoint(position, effort=self.setpoint.effort)
             return
         if now_s > self._expires_s:
             wanted, acceleration = 0.0, max(acceleration, self.joint.limits.speed / BRAKE_S)
@@ -41,7 +41,7 @@ class Axis:
             wanted = self._approach(self._target - position, step_s)
         change = acceleration * step_s
         velocity = min(max(wanted, velocity - change), velocity + change)
-        self.setpoint = Setpoint(position + velocity * step_s, velocity)
+        self.setpoint = Setpoint(position + velocity * step_s, velocity, self.setpoint.effort)
 
     def _approach(self, offset: float, step_s: float) -> float:
         """The highest velocity from which, after this step, the joint can still brake short of its target."""

@@ -55,7 +55,7 @@ class Ordeal:
             assert abs(new.velocity) <= limits.speed + ROUNDING
             assert abs(new.position - old.position) <= abs(new.velocity) * elapsed_s + ROUNDING
             if idle_s >= 0.19:
-                assert new == Setpoint(old.position)
+                assert new == Setpoint(old.position, effort=limits.effort)
             else:
                 allowed = acceleration if idle_s <= 0.12 else max(acceleration, limits.speed / 0.07)
                 assert abs(new.velocity - old.velocity) <= allowed * elapsed_s + ROUNDING
