@@ -25,7 +25,7 @@ from bci_limb_nodes.signals.blocks import REST
 
 FORMAT_VERSION = 1
 AIDS = ("wheelchair", "keyboard", "room")
-_SECTIONS = ("version", "urdf", "joints", "classes", "dwell_s")
+_SECTIONS = ("version", "urdf", "joints", "classes", "dwell_s", "bad_model")
 _JOINT_KEYS = ("home", "acceleration", "tolerance", "effort", "holding_effort", "law", *ACTUATOR_KEYS, "dynamixel")
 # What a joint gets by default: the time to reach top speed, and how long it may lag behind at that speed.
 _RAMP_S, _LAG_S = 0.07, 0.2
@@ -64,6 +64,8 @@ class Profile:
     dwell_s: float = 0.0
     #: One of ``AIDS``, or empty for a limb. An aid has no joints, and reads the rest of its profile itself.
     aid: str = ""
+    #: What a real driver does about a model that is not good enough: warn or refuse.
+    bad_model: str = "warn"
 
     @property
     def name(self) -> str:
@@ -113,18 +115,23 @@ def load_profile(name_or_path: str | Path, *, aids: bool = False) -> Profile:
     description = urdf.expand(urdf_path)
     joints = _read_joints(top.section("joints"), description, urdf_path)
     classes = _read_classes(top.section("classes"), joints)
-    return Profile(top.path, urdf_path, description, joints, classes, top.number("dwell_s", 0.0, (0.0, 5.0)))
+    dwell_s = top.number("dwell_s", 0.0, (0.0, 5.0))
+    return Profile(top.path, urdf_path, description, joints, classes, dwell_s, bad_model=_read_bad_model(top))
 
 
 def _read_aid(top: Section, allowed: bool) -> Profile:
     aid = top.choice("aid", AIDS)
     if not allowed:
         raise InputError(f"{top.path}: is the profile of a {aid}, and this needs a limb's. Choose another profile.")
-    top.allow(("version", "aid", "urdf", "classes", aid))
+    top.allow(("version", "aid", "urdf", "classes", "bad_model", aid))
     urdf_path = _find_urdf(top) if "urdf" in top else top.path
     description = urdf.expand(urdf_path) if "urdf" in top else ""
     classes: dict[str, dict[str, float]] = {name: {} for name in (REST, *top.section("classes").names())}
-    return Profile(top.path, urdf_path, description, (), classes, aid=aid)
+    return Profile(top.path, urdf_path, description, (), classes, aid=aid, bad_model=_read_bad_model(top))
+
+
+def _read_bad_model(top: Section) -> str:
+    return top.choice("bad_model", ("warn", "refuse")) if "bad_model" in top else "warn"
 
 
 def _find(name: str) -> Path:

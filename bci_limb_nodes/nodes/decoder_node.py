@@ -6,26 +6,31 @@ from dataclasses import replace
 from typing import Any
 
 from bci_limb.msg import Intent, SampleBlock
+from bci_limb_nodes.assistive.stuck_axes import StuckAxes
 from bci_limb_nodes.calibration.loading import open_model
+from bci_limb_nodes.control.command import MAX_AGE_S
 from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.decoding.features import WARMING_UP
 from bci_limb_nodes.decoding.pipeline import Decision, Pipeline
+from bci_limb_nodes.decoding.verdict import is_good
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.nodes.arrivals import Arrivals
 from bci_limb_nodes.nodes.base import ERROR, OK, WARN, LimbNode, Status
 from bci_limb_nodes.nodes.commanders import choose_commander
 from bci_limb_nodes.nodes.limb_topics import JOINT_COMMANDS
-from bci_limb_nodes.nodes.messages import message_block, nanoseconds, stamp_at
+from bci_limb_nodes.nodes.messages import message_block, nanoseconds, sent_s, stamp_at
 from bci_limb_nodes.nodes.parameters import Parameter
-from bci_limb_nodes.nodes.topics import INTENT, SIGNALS
+from bci_limb_nodes.nodes.topics import INTENT, MODEL_VERDICT, SIGNALS
+from bci_limb_nodes.nodes.verdicts import publish_verdict
 from bci_limb_nodes.nodes.weight_link import WeightLink
 from bci_limb_nodes.signals.blocks import REST
-from bci_limb_nodes.signals.lateness import Lateness
+from bci_limb_nodes.signals.lateness import Lateness, StampAge
 
 #: A block that has waited this long is still decoded, but does not reach the limb.
 _LATE_S = 0.2
 #: Falling behind is shown as a warning for this long.
 _RECENT_S = 5.0
+_LATE_SIGNAL = "late signal"
 
 
 class DecoderNode(LimbNode):
@@ -38,18 +43,21 @@ class DecoderNode(LimbNode):
         Parameter("max_backlog_s", 1.0, "Further behind than this, skip to the newest samples.", (_LATE_S, 3600.0)),
         *WeightLink.PARAMETERS,
     )
-    PUBLISHES = (INTENT, JOINT_COMMANDS, *WeightLink.PUBLISHES)
+    PUBLISHES = (INTENT, JOINT_COMMANDS, MODEL_VERDICT, *WeightLink.PUBLISHES)
 
     def configure(self) -> None:
         if not self.setting("model"):
             raise InputError("The parameter 'model' is empty. Give a file that 'bci-limb train' wrote.")
         self._model = open_model(self.setting("model"), self.setting("mirror"))
         profile = load_profile(self.setting("profile"), aids=True)
+        publish_verdict(self, is_good(self._model))
         self._pipeline = Pipeline(self._model)
         self._weights = WeightLink(self, self._pipeline)
         self._commander = choose_commander(self, profile, self._model.layout, self.setting("selected_joint"))
         self._intents = self.advertise(INTENT)
         self._max_backlog_s, self._lateness = self.setting("max_backlog_s"), Lateness()
+        self._stamp_age, self._for_aid = StampAge(), bool(profile.aid)
+        self._axes = StuckAxes(self._model.layout.channels if profile.aid == "wheelchair" else ())
         self._newest: Decision | None = None
         self._problem, self._skipping = "", False
         self._n_decisions = self._n_late = self._n_skipped = self._n_bridged = self._stamp_ns = 0
@@ -95,13 +103,13 @@ class DecoderNode(LimbNode):
         taken_s, now_s = time.monotonic(), time.time()
         # The newest is looked at first, so that even the very first batch shows which of its blocks are old.
         waits_s = [self._lateness(receipt["source_timestamp"] / 1e9, now_s) for _, receipt in reversed(batch)][::-1]
-        for (message, _), wait_s in zip(batch, waits_s, strict=True):
+        for (message, receipt), wait_s in zip(batch, waits_s, strict=True):
             late = wait_s + time.monotonic() - taken_s > _LATE_S
             self._skipping = wait_s > self._max_backlog_s or (self._skipping and late)
             if late:
                 self._note_late()
             if not self._skipping:
-                self._decode(message, late)
+                self._decode(message, sent_s(receipt), late)
 
     def _note_late(self) -> None:
         self._behind_s = time.monotonic()
@@ -112,17 +120,26 @@ class DecoderNode(LimbNode):
         else:
             self._n_late += 1
 
-    def _decode(self, message: SampleBlock, late: bool) -> None:
+    def _decode(self, message: SampleBlock, sent_at_s: float, late: bool) -> None:
         try:
             block = message_block(message, self._model.decoder.kind)
             self._arrivals.note(block)
-            stamp_ns = nanoseconds(message.header.stamp) or self.get_clock().now().nanoseconds
+            stamp_ns = nanoseconds(message.header.stamp)
+            age_s = self._stamp_age(stamp_ns / 1e9, sent_at_s)
+            # An aid takes an intent with a stamp of another clock for that of a played bag.
+            if not stamp_ns or (age_s is None and self._for_aid):
+                stamp_ns = self.get_clock().now().nanoseconds
+            hold = self._axes.push(block) or (_LATE_SIGNAL if (age_s or 0.0) > MAX_AGE_S else "")
             before_ns, self._stamp_ns = self._stamp_ns, stamp_ns
             # A file that is played fast has less than a second of stamps to a second of signal.
             block_s = max(block.samples.shape[1], 1) / block.info.rate_hz
             ns_per_s = min(1e9, (stamp_ns - before_ns) / block_s) if stamp_ns >= before_ns else 1e9
             for decision in self._pipeline.push(block):
-                self._act(decision, stamp_ns - round((block.newest_s - decision.time_s) * ns_per_s), late)
+                earlier_ns = round((block.newest_s - decision.time_s) * ns_per_s)
+                stale = age_s is not None and age_s + earlier_ns / 1e9 > MAX_AGE_S
+                if stale:
+                    self._commander.reset()
+                self._act(_held(decision, hold), stamp_ns - earlier_ns, late or stale)
             self._problem = ""
         except InputError as error:
             self._refuse(error)
@@ -151,3 +168,9 @@ class DecoderNode(LimbNode):
         elif self._problem != str(error):
             self.get_logger().error(str(error))
         self._problem = str(error)
+
+
+def _held(decision: Decision, hold: str) -> Decision:
+    if not hold or decision.row.hold:
+        return decision
+    return replace(decision, row=replace(decision.row, hold=hold), command=REST, effort=0.0)

@@ -18,6 +18,7 @@ from bci_limb_nodes.nodes.limb_topics import JOINT_COMMANDS, JOINT_STATES, ROBOT
 from bci_limb_nodes.nodes.parameters import Parameter
 from bci_limb_nodes.nodes.ros2_control import Ros2ControlDriver
 from bci_limb_nodes.nodes.safety_services import SafetyServices
+from bci_limb_nodes.nodes.verdicts import VerdictWatcher
 
 #: An Arduino takes up to 3 s to boot.
 _PATIENCE_S = 5.0
@@ -55,6 +56,7 @@ class HardwareNode(LimbNode):
         self.supervisor = Supervisor(self.profile, self.driver, self.latch)
         self._safety = SafetyServices(self, self.latch)
         self._opened.callback(self._safety.close)
+        self._verdicts = VerdictWatcher(self, self.profile, self.latch)
         self.latch.observers.append(self._on_change)
         self.advertise(ROBOT_DESCRIPTION).publish(String(data=self.profile.description))
         self._commands = self.listen_in_batches(JOINT_COMMANDS, self._on_commands)
@@ -80,7 +82,13 @@ class HardwareNode(LimbNode):
 
     def diagnose(self) -> list[Status]:
         cautions = [Status("profile", WARN, caution) for caution in self.profile.cautions]
-        return [self._safety.status(), self._device_status(), self._command_status(), *cautions]
+        return [
+            self._safety.status(),
+            self._device_status(),
+            self._command_status(),
+            *self._verdicts.statuses(),
+            *cautions,
+        ]
 
     def summary(self) -> list[str]:
         if self.supervisor.was_ready:

@@ -142,7 +142,7 @@ class HeadsetNode(LimbNode):
         if kind not in self._signals or not item.samples.size:
             return
         if kind not in self._streams:
-            self._streams[kind] = source, StreamPublisher(self._signals[kind], item, self._speed)
+            self._streams[kind] = source, StreamPublisher(self._signals[kind], item, self._speed, source.live)
         owner, stream = self._streams[kind]
         if owner is source:
             stream.publish(item, self._now_s, now_ns)

@@ -2,6 +2,9 @@
 
 import array
 import math
+import time
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -53,6 +56,11 @@ def cue_message(cue: Cue, stamp: Time) -> msg.Cue:
 
 def nanoseconds(stamp: Time) -> int:
     return int(stamp.sec * 10**9 + stamp.nanosec)
+
+
+def sent_s(receipt: Mapping[str, Any]) -> float:
+    """When a message was sent, on its sender's calendar clock. Now, if the middleware does not tell."""
+    return float(receipt["source_timestamp"] or time.time_ns()) / 1e9
 
 
 def stamp_at(time_ns: int) -> Time:

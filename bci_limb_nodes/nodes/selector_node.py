@@ -1,18 +1,25 @@
 """The selector node: a nod or a blink in, ``selected_joint`` out."""
 
+from typing import Any
+
 from std_msgs.msg import String
 
 from bci_limb.msg import SampleBlock
 from bci_limb_nodes.assistive.selection import STEPS
+from bci_limb_nodes.control.command import MAX_AGE_S
 from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.decoding.model_file import load_model
 from bci_limb_nodes.decoding.pipeline import Pipeline
+from bci_limb_nodes.decoding.verdict import is_good
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.nodes.aid_topics import SELECTED_JOINT
 from bci_limb_nodes.nodes.base import ERROR, OK, WARN, LimbNode, Status
-from bci_limb_nodes.nodes.messages import message_block
+from bci_limb_nodes.nodes.limb_messages import waited_s
+from bci_limb_nodes.nodes.messages import message_block, nanoseconds, sent_s
 from bci_limb_nodes.nodes.parameters import Parameter
-from bci_limb_nodes.nodes.topics import SIGNALS
+from bci_limb_nodes.nodes.topics import MODEL_VERDICT, SIGNALS
+from bci_limb_nodes.nodes.verdicts import publish_verdict
+from bci_limb_nodes.signals.lateness import StampAge
 
 
 class SelectorNode(LimbNode):
@@ -21,7 +28,7 @@ class SelectorNode(LimbNode):
         Parameter("model", "", "A model of gestures. nod_down or blink goes to the next joint, and nod_up goes back."),
         Parameter("profile", "arm", "The limb's profile: a name, or the path of a YAML file."),
     )
-    PUBLISHES = (SELECTED_JOINT,)
+    PUBLISHES = (SELECTED_JOINT, MODEL_VERDICT)
 
     def configure(self) -> None:
         if not self.setting("model"):
@@ -37,7 +44,9 @@ class SelectorNode(LimbNode):
         self._number, self._problem, self._heard = 0, "", False
         self._selections = self.advertise(SELECTED_JOINT)
         self._selections.publish(String(data=self._joints[0]))
-        self.listen(SIGNALS[self._kind], self._take)
+        publish_verdict(self, is_good(model))
+        self._stamp_age = StampAge()
+        self.listen_in_batches(SIGNALS[self._kind], self._hear)
 
     def diagnose(self) -> list[Status]:
         heard, self._heard = self._heard, False
@@ -45,13 +54,18 @@ class SelectorNode(LimbNode):
             return [Status("joint", ERROR if self._problem else WARN, self._problem or f"no {self._kind} is arriving")]
         return [Status("joint", OK, self._joints[self._number])]
 
-    def _take(self, message: SampleBlock) -> None:
+    def _hear(self, batch: list[Any]) -> None:
+        for message, receipt in batch:
+            age_s = self._stamp_age(nanoseconds(message.header.stamp) / 1e9, sent_s(receipt)) or 0.0
+            self._take(message, age_s + waited_s(receipt) > MAX_AGE_S)
+
+    def _take(self, message: SampleBlock, late: bool) -> None:
         try:
             steps = [STEPS.get(each.command, 0) for each in self._pipeline.push(message_block(message, self._kind))]
         except InputError as error:
             self._problem = str(error)
             return
-        self._problem, self._heard = "", True
-        if any(steps):
+        self._problem, self._heard = "held: late signal" if late else "", True
+        if any(steps) and not late:
             self._number = (self._number + sum(steps)) % len(self._joints)
             self._selections.publish(String(data=self._joints[self._number]))

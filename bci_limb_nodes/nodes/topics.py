@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from bci_limb.msg import Cue, Intent, SampleBlock
@@ -38,4 +38,5 @@ def type_name(message: Any) -> str:
 SIGNALS = {kind: Topic(kind, SampleBlock, f"Raw {kind} samples") for kind in STREAMED_KINDS}
 CUES = Topic("cues", Cue, "What the person was asked to do")
 INTENT = Topic("intent", Intent, "Every decision of the decoder")
+MODEL_VERDICT = Topic("model_verdict", DiagnosticStatus, "Whether a model is good enough", depth=4, latched=True)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, "Signal quality, loss, latency and safety state", depth=50)

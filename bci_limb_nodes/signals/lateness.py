@@ -7,6 +7,12 @@ _DRIFT = 0.002
 #: If everything has been late for this long, one of the clocks was set.
 _PATIENCE_S = 2.0
 _ON_TIME_S = 0.1
+#: A stamp that is older than this from the start comes from another clock. No link holds samples back for so long.
+FOREIGN_S = 60.0
+#: Only a delay below this may be put down to drift.
+_FRESH_S = 0.25
+#: After a silence this long, the device may have been connected anew.
+_SILENT_S = 1.0
 
 
 class Lateness:
@@ -30,3 +36,33 @@ class Lateness:
             # A backlog grows or shrinks. Only a clock that was set is late by the same amount all the time.
             self._least_s = lag_s
         return lag_s - self._least_s
+
+
+class DeviceDelay:
+    """The age of a device's samples, whose times are on our clock but for drift. No delay passes by lasting."""
+
+    def __init__(self) -> None:
+        self._drift_s = self._last_s = 0.0
+
+    def __call__(self, made_s: float, now_s: float) -> float:
+        lag_s, elapsed_s, self._last_s = now_s - made_s, abs(now_s - self._last_s), now_s
+        if elapsed_s > _SILENT_S:
+            self._drift_s = max(self._drift_s, 0.0)
+        self._drift_s = min(self._drift_s, max(lag_s, 0.0))
+        age_s, most_s = lag_s - self._drift_s, _DRIFT * min(elapsed_s, _SILENT_S)
+        if age_s < _FRESH_S:
+            self._drift_s += min(max(age_s, -most_s), most_s)
+        return max(age_s, 0.0)
+
+
+class StampAge:
+    """How old a message's stamp was when it was sent. Both times are the sender's, so skew between hosts cancels."""
+
+    def __init__(self) -> None:
+        self._same_clock, self._last_s = False, 0.0
+
+    def __call__(self, stamp_s: float, sent_s: float) -> float | None:
+        """None for the stamps of another clock, as of a played bag or a simulation, which say nothing about age."""
+        follows_on, self._last_s = abs(stamp_s - self._last_s) < FOREIGN_S, stamp_s
+        self._same_clock = -_FRESH_S < sent_s - stamp_s < FOREIGN_S or (self._same_clock and follows_on)
+        return sent_s - stamp_s if self._same_clock else None

@@ -26,4 +26,10 @@ class SafetyFeed(diagnostics.DiagnosticsFeed):
         reporting = any(entry.name == "safety" and not entry.silent(now_s) for entry in self.diagnostics.entries())
         if not reporting and now_s - self._newest.at_s > _FIRST_REPORT_S:
             return {"state": "unknown", "reason": "the hardware node has gone silent"}
-        return {"state": self._newest.message.state, "reason": self._newest.message.reason}
+        doubts = [each.message for each in self.diagnostics.entries() if each.name == "model" and each.level != "ok"]
+        return {
+            "state": self._newest.message.state,
+            "reason": self._newest.message.reason,
+            # None until the node has reported, so that no click can come before the warning.
+            "caution": "; ".join(doubts) if reporting else None,
+        }

@@ -64,7 +64,7 @@ def _to_si(sensor: str, unit: str) -> float:
     if unit.startswith(("si", "m/s", "rad")):
         return 1.0
     if sensor == "gyro":
-        return math.radians(1.0)
+        return math.radians(0.001 if unit in ("mdps", "mdeg/s") else 1.0)
     return _STANDARD_GRAVITY / 1000 if unit == "mg" else _STANDARD_GRAVITY
 
 

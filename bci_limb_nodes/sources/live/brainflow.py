@@ -32,6 +32,13 @@ _COUNTERS = {
 }
 #: These put triggers in their first "other" row. BrainFlow's marker row holds only what its caller inserts.
 _WITH_TRIGGERS = ("ant_neuro", "crown", "notion")
+#: With no address, BrainFlow takes the first of these that it finds by radio or on the network.
+_SEARCHED_FOR = (
+    "aavaa", "brainalive", "brainbit", "callibri", "crown", "cyton_daisy_wifi", "cyton_wifi", "emotibit", "explore",
+    "galea", "ganglion", "gforce", "muse", "notion", "ntl_wifi", "ob5000", "synchroni", "unicorn",
+)  # fmt: skip
+_ADDRESSES = ("mac_address", "serial_number", "ip_address")
+_NAMELESS = "A new search could find another person's. Start the run again, with the board's address or serial number."
 _REMEDIES = {
     "INVALID_ARGUMENTS_ERROR": "Say where the board is, as in brainflow:cyton:/dev/ttyUSB0, and check the settings.",
     "UNSUPPORTED_BOARD_ERROR": "This build of BrainFlow cannot drive it. Use its maker's LSL outlet.",
@@ -48,7 +55,12 @@ def open_brainflow(argument: str, options: ReadOptions) -> Source:
     """Start to connect to a board, such as ``synthetic``, ``2:/dev/ttyUSB0`` or ``muse_2:Muse-41D2``."""
     spec = parse_board(argument)
     spec.check_paths()
-    return LiveSource(spec.name, partial(_connect, spec, options))
+    return LiveSource(spec.name, partial(_connect, spec, options), _NAMELESS if is_nameless(spec) else "")
+
+
+def is_nameless(spec: BoardSpec) -> bool:
+    """Whether the spec fits any board of its make that is in range. BrainFlow does not tell which one it took."""
+    return spec.board.startswith(_SEARCHED_FOR) and not any(map(spec.settings.get, _ADDRESSES))
 
 
 def board_tracks(spec: BoardSpec, presets: Mapping[int, dict[str, Any]], options: ReadOptions) -> dict[int, Track]:

@@ -27,14 +27,17 @@ _MOST_POLLS = 500
 
 
 class Link:
-    """``arrived`` holds what each poll gave, with the number of the connection that it came through."""
+    """``arrived`` holds what each poll gave, with the number of the connection that it came through.
 
-    def __init__(self, name: str, connect: Callable[[], Connection]) -> None:
+    With ``only_once``, which says why, a connection that is lost is not made again.
+    """
+
+    def __init__(self, name: str, connect: Callable[[], Connection], only_once: str = "") -> None:
         self.arrived: deque[tuple[int, list[Chunk | Cue]]] = deque(maxlen=_MOST_POLLS)
         self.problem = f"{name}: connecting."
         #: What ended the link for good: a first attempt that failed, or a fault in the program.
         self.failure: Exception | None = None
-        self._name, self._connect = name, connect
+        self._name, self._connect, self._only_once = name, connect, only_once
         self._n_connections = 0
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
@@ -46,6 +49,9 @@ class Link:
 
     def _run(self) -> None:
         while self.failure is None and not self._closing.is_set():
+            if self._n_connections and self._only_once:
+                self.problem = f"{self._name}: was lost, and is not connected again. {self._only_once}"
+                return
             try:
                 with closing(self._connect()) as connection:
                     self._listen(connection)

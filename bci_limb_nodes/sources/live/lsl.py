@@ -44,12 +44,14 @@ def open_lsl(argument: str, options: ReadOptions) -> Source:
             f"{name}: the library liblsl cannot be loaded. pip installs it with pylsl on some systems only. "
             "Get it from https://github.com/sccn/liblsl/releases, and set PYLSL_LIB to the path of liblsl.so."
         ) from error
-    return LiveSource(name, partial(_connect, pylsl, argument, options))
+    return LiveSource(name, partial(_connect, pylsl, argument, options, []))
 
 
-def _connect(pylsl: ModuleType, wanted: str, options: ReadOptions) -> Connection:
+def _connect(pylsl: ModuleType, wanted: str, options: ReadOptions, senders: list[str]) -> Connection:
+    """``senders`` outlasts the connection, and gets the one that was found first. No other is taken after that."""
     name = f"lsl:{wanted}"
-    found = yield from _search(pylsl, wanted)
+    found = yield from _search(pylsl, wanted, senders)
+    senders[:] = [_sender(found)]
     # An inlet takes memory by rate and width.
     check_limits(name, found.channel_count() if found.channel_count() > _MOST_ROWS else 1, found.nominal_srate() or 1)
     # LSL's own recovery would hide the loss, and would not notice channels with new labels.
@@ -75,25 +77,36 @@ def _connect(pylsl: ModuleType, wanted: str, options: ReadOptions) -> Connection
         inlet.close_stream()
 
 
-def _search(pylsl: ModuleType, wanted: str) -> Generator[None, None, Any]:
+def _search(pylsl: ModuleType, wanted: str, senders: list[str]) -> Generator[None, None, Any]:
     resolver, deadline_s = pylsl.ContinuousResolver(), time.monotonic() + SEARCH_S
     while True:
         seen = resolver.results()
-        matches = [each for each in seen if wanted in (each.name(), each.source_id())]
+        named = [each for each in seen if wanted in (each.name(), each.source_id())]
+        matches = [each for each in named if not senders or _sender(each) in senders]
         if matches:
             deadline_s = min(deadline_s, time.monotonic() + _RIVAL_S)
         if time.monotonic() > deadline_s:
             break
         yield None
     if len(matches) > 1:
-        rivals = ", ".join(sorted(f"{each.source_id() or 'no id'} on {each.hostname()}" for each in matches))
+        rivals = ", ".join(sorted(map(_sender, matches)))
         raise InputError(f"lsl:{wanted}: fits {len(matches)} streams ({rivals}). Give the source id of one instead.")
+    if named and not matches:
+        raise InputError(
+            f"lsl:{wanted}: now comes from another device ({_sender(named[0])}, not {senders[0]}), which is not read. "
+            "If that is the wearer's, start the run again."
+        )
     if not matches:
         others = ", ".join(sorted({each.name() for each in seen})) or "none"
         raise InputError(
             f"lsl:{wanted}: no stream has this name. Start its outlet, and check the network. Streams seen: {others}."
         )
     return matches[0]
+
+
+def _sender(info: Any) -> str:
+    """Some programs give every headset the same source id, so the computer counts too."""
+    return f"{info.source_id() or 'no id'} on {info.hostname()}"
 
 
 def _awaited(pylsl: ModuleType, request: Callable[..., Any]) -> Generator[None, None, Any]:

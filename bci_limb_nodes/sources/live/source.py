@@ -26,12 +26,12 @@ class LiveSource:
     live = True
     finished = False
 
-    def __init__(self, name: str, connect: Callable[[], Connection]) -> None:
+    def __init__(self, name: str, connect: Callable[[], Connection], only_once: str = "") -> None:
         self._name = name
         self._readers: dict[Track, TrackReader] = {}
         self._connection = 0
         self._origin_s = math.inf
-        self._link = Link(name, connect)
+        self._link = Link(name, connect, only_once)
 
     @property
     def problem(self) -> str:

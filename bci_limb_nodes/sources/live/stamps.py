@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from bci_limb_nodes.signals.lateness import FOREIGN_S
 from bci_limb_nodes.sources.live.tracks import Chunk
 
 #: A smaller step cannot be told from jitter. It is made up for like drift.
@@ -17,7 +18,7 @@ _SHARE = 0.8
 
 def foreign_offset_s(age_s: float) -> float:
     """What to add to a stamp that is this old on arrival: nothing, unless it must come from some other clock."""
-    return 0.0 if -0.5 < age_s < 5.0 else age_s
+    return 0.0 if -0.5 < age_s < FOREIGN_S else age_s
 
 
 class StampRepair:

@@ -5,9 +5,21 @@ import { button, element, setText } from "../dom.js";
 const TITLES = { absent: "No limb", unknown: "Unknown" };
 
 export default function create(page) {
-  const stop = () => page.call("stop");
+  const stop = () => {
+    page.call("stop");
+    question.close();
+  };
   const [state, reason] = [element("strong"), element("span")];
-  const arm = button("Arm", () => page.call("arm"));
+  const caution = element("p");
+  const arm = button("Arm", () => (caution.textContent ? question.show() : page.call("arm")));
+  const armAnyway = () => {
+    question.close();
+    page.call("arm");
+  };
+  // It is not modal, so that STOP and its keys still work.
+  const question = element("dialog", caution, button("Cancel", () => question.close()), button("Arm anyway", armAnyway));
+  question.id = "question";
+  document.body.append(question);
   const reset = button("Reset", () => page.call("reset"));
   const halt = button("STOP", stop, "stop");
   halt.append(element("small", "Space or Esc"));
@@ -33,7 +45,9 @@ export default function create(page) {
     setText(reason, data.reason);
     reason.title = data.reason;
     setText(reset, data.state === "armed" ? "Disarm" : "Reset");
-    arm.disabled = data.state !== "disarmed";
+    setText(caution, data.caution ? `Take care: ${data.caution}.` : "");
+    arm.disabled = data.state !== "disarmed" || data.caution === null;
+    if (arm.disabled) question.close();
     reset.disabled = !["armed", "stopped"].includes(data.state);
   };
   update({ state: "unknown", reason: "connecting" });

@@ -10,6 +10,11 @@ from bci_limb_nodes.sources.files.channels import Channel, named_channel
 from bci_limb_nodes.sources.files.text.layout import Layout
 from bci_limb_nodes.sources.files.text.table import Table
 
+#: The boards whose motion is not in g and degrees a second, by how their names begin.
+_MOTION_UNITS = {"explore": {"accel": "mg", "gyro": "mdps"}, "biolistener": {"accel": "m/s2", "gyro": "rad/s"}}
+#: BrainFlow passes on their sensors' raw counts, whose size it does not state.
+_RAW_MOTION = ("brainalive", "shimmer3")
+
 
 def is_brainflow(table: Table) -> bool:
     """Whether the columns are those of some board, with dates where that board has its clock."""
@@ -54,17 +59,25 @@ def board_layout(name: str, description: dict[str, Any]) -> Layout:
         Channel(names.get(row) or f"EXG Channel {number}", kind_of_row[row], row)
         for number, row in enumerate(sorted(kind_of_row))
     ]
-    for sensor in ("accel", "gyro"):
-        rows = description.get(f"{sensor}_channels", ())
-        channels += [named_channel(f"{sensor}_{axis}", row) for axis, row in zip("xyz", rows, strict=False)]
     return Layout(
-        channels,
+        channels + _motion_channels(name, description),
         float(description["sampling_rate"]),
         counter=description.get("package_num_channel"),
         is_ganglion=name in ("ganglion", "ganglion_native"),
         clock=description.get("timestamp_channel"),
         marker=description.get("marker_channel"),
     )
+
+
+def _motion_channels(name: str, description: dict[str, Any]) -> list[Channel]:
+    units = _MOTION_UNITS.get(name.partition("_")[0], {})
+    return [
+        Channel(f"{sensor}_{axis} counts", "misc", row)
+        if name in _RAW_MOTION
+        else named_channel(f"{sensor}_{axis}", row, units.get(sensor, ""))
+        for sensor in ("accel", "gyro")
+        for axis, row in zip("xyz", description.get(f"{sensor}_channels", ()), strict=False)
+    ]
 
 
 def board_name(text: str) -> str:
