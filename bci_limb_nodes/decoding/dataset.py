@@ -33,6 +33,8 @@ class Dataset:
     held: Flags
     #: The logarithm of each channel's usual power.
     levels: Floats
+    #: The lowest and highest median of those in any run.
+    level_range: tuple[float, float]
 
     @property
     def usable(self) -> Flags:
@@ -105,6 +107,7 @@ def build_dataset(decoder: Decoder, recordings: Sequence[Recording], lessons: Se
         np.array(held),
         # The highest, as a channel that was flat in one run must not look loud ever after.
         np.max([level - np.median(level) for level in levels], axis=0),
+        (float(np.median(levels, axis=1).min()), float(np.median(levels, axis=1).max())),
     )
     _check_classes(dataset)
     for run, recording in enumerate(recordings):

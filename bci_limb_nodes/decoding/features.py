@@ -1,7 +1,7 @@
 """From blocks of any size to one row of features a hop. Training and decoding both go through here."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ WARMING_UP = "warming up"
 ARTEFACT = "artefact"
 LOST_SAMPLES = "lost samples"
 BAD_ELECTRODE = "bad electrode"
+FOREIGN = "signal far from calibration"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +34,13 @@ class Row:
 
 
 class FeatureStream:
-    """``levels`` are the channels' powers at calibration; see ``ElectrodeGuard``."""
+    """``levels`` and ``level_range`` tell of the channels' powers at calibration; see ``ElectrodeGuard``."""
 
-    def __init__(self, decoder: Decoder, levels: Floats | None = None) -> None:
-        self._decoder, self._calibrated, layout = decoder, levels, decoder.layout
+    def __init__(
+        self, decoder: Decoder, levels: Floats | None = None, level_range: Sequence[float] | None = None
+    ) -> None:
+        self._decoder, layout = decoder, decoder.layout
+        self._guard = ElectrodeGuard(len(layout.channels), layout.rate_hz, decoder.window_s, levels, level_range)
         self._framer = Framer(layout.channels, layout.rate_hz)
         self._names = np.array([canonical(name) for name in layout.channels])
         self._n_window = math.ceil(decoder.window_s / layout.hop_s - 1e-9)
@@ -64,8 +68,7 @@ class FeatureStream:
             yield self._row(hop)
 
     def _start(self) -> None:
-        layout = self._decoder.layout
-        self._guard = ElectrodeGuard(len(layout.channels), layout.rate_hz, self._decoder.window_s, self._calibrated)
+        self._guard.reset()
         self._extractor = self._decoder.extractor()
         self._n_hops, self._changed, self._bridged_at = 0, False, -math.inf
 
@@ -76,6 +79,8 @@ class FeatureStream:
         screened = self._guard.push(hop) if self._decoder.guarded else Screened(hop.samples, None)
         self._changed, good = screened.changed, screened.good
         hold, bad_channels = ("", ()) if good is None else self._blame(good)
+        if screened.foreign and hold != LOST_SAMPLES:
+            hold, bad_channels = FOREIGN, ()
         features = self._extractor.push(screened.samples, np.zeros(len(self._names), bool) if hold else good)
         if self._n_hops < self._n_window:
             hold = WARMING_UP

@@ -51,8 +51,9 @@ def rank(library: Library, baseline: Recording) -> tuple[list[Match], dict[str, 
 
 
 def borrowed(match: Match) -> Model:
-    """The stored model, which now says that its score is another sitting's."""
-    return replace(match.model, held_out=f"{match.model.held_out} of the library's {match.name}, not of this person")
+    """The stored model, which now says that its score is another sitting's. That sitting's level is no yardstick."""
+    held_out = f"{match.model.held_out} of the library's {match.name}, not of this person"
+    return replace(match.model, held_out=held_out, level_range=None)
 
 
 def blended(nearest: Match, second: Match) -> Model:

@@ -1,6 +1,6 @@
 """A trained model: everything that it takes to turn one person's signal into commands."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -42,6 +42,8 @@ class Model:
     #: The class of each event, if that was given.
     labels: Mapping[str, str] | None = None
     parts: Mapping[str, Part] = field(default_factory=dict)
+    #: The lowest and highest logarithm of the median channel's power in the calibration's runs, where it is known.
+    level_range: Sequence[float] | None = None
 
     @cached_property
     def decoder(self) -> Decoder:

@@ -35,6 +35,7 @@ def save_model(model: Model, path: Path) -> None:
         "decoder": model.decoder_name,
         **asdict(model.layout),
         **{name: getattr(model, name) for name in _PLAIN_FIELDS},
+        "level_range": model.level_range,
         "score": asdict(model.score),
         "parts": {name: part.facts for name, part in model.parts.items()},
     }
@@ -86,6 +87,7 @@ def _model(description: dict[str, Any], arrays: Weights) -> Model:
         layout=Layout(tuple(description["channels"]), description["rate_hz"], tuple(description["classes"])),
         weights=under("weights/"),
         levels=arrays["levels"],
+        level_range=description.get("level_range"),
         score=Score(**description["score"]),
         parts={name: Part(facts, under(f"parts/{name}/")) for name, facts in description["parts"].items()},
         **{name: description[name] for name in _PLAIN_FIELDS},

@@ -39,7 +39,7 @@ class Pipeline:
         #: May be replaced between any two decisions.
         self.weights: Weights = model.weights
         self._decoder, layout = model.decoder, model.layout
-        self._features = FeatureStream(self._decoder, model.levels)
+        self._features = FeatureStream(self._decoder, model.levels, model.level_range)
         self._smoother, self._effort_smoother = Smoother(layout, model.smoothing_s), Smoother(layout, model.smoothing_s)
         self._gate = Gate(layout.resting, model.threshold)
         self._held = held_probabilities(layout)

@@ -71,6 +71,7 @@ def train_on(recordings: Sequence[Recording], lessons: Sequence[Lesson], classes
         settings=decoder.settings,
         weights={**decoder.fit(examples), **decoder.fit_efforts(examples)},
         levels=dataset.levels,
+        level_range=dataset.level_range,
         smoothing_s=decoder.smoothing_s,
         sharpness=sharpness,
         threshold=threshold,

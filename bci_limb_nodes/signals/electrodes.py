@@ -1,5 +1,6 @@
 """Keeps bad electrodes and artefacts away from a decoder, from one hop to the next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,8 +21,11 @@ _ABOVE, _BELOW = np.log(8.0), np.log(1 / 12.0)
 _ABOVE_CALIBRATION = np.log(30.0)
 _FLAT = 1e-6
 _MOST_BRIDGED = 0.25
-#: A level that has been unusual for this long is the new normal.
+#: A level that has been unusual for this long is the new normal, unless it is far from calibration.
 _LASTING_S = 10.0
+#: Far is this much beyond the calibration's runs, in the median channel. Real new days differ by up to 4 times.
+_FAR = np.log(30.0)
+_ANCHOR_HOPS = 25
 _TINY = 1e-30
 
 
@@ -34,15 +38,34 @@ class Screened:
     good: Flags | None
     #: Whether the signal has changed for good, so that everything should start anew.
     changed: bool = False
+    #: Whether the signal as a whole is far from calibration, as when the cap is off.
+    foreign: bool = False
 
 
 class ElectrodeGuard:
-    """Finds channels that are flat, lost, or far from their usual power. It compares ratios, so any scale will do.
+    """Finds channels that are flat, lost, or far from their usual power.
 
     ``calibrated`` is ``levels`` as it was at calibration. It shows a channel that is bad from the first sample on.
+    ``level_range`` is the lowest and highest median of ``levels`` in the calibration's runs. Without it, the quietest
+    signal that has been usual since the start takes the place of the highest.
     """
 
-    def __init__(self, n_channels: int, rate_hz: float, window_s: float, calibrated: Floats | None = None) -> None:
+    def __init__(
+        self,
+        n_channels: int,
+        rate_hz: float,
+        window_s: float,
+        calibrated: Floats | None = None,
+        level_range: Sequence[float] | None = None,
+    ) -> None:
+        self._shape, self._calibrated = (n_channels, rate_hz, window_s), calibrated
+        self._lowest, self._highest = level_range or (-np.inf, np.inf)
+        self._anchoring = calibrated is not None and level_range is None
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the recent signal, but not what is far from calibration."""
+        n_channels, rate_hz, window_s = self._shape
         n_times = hop_length(rate_hz)
         hops_per_s = rate_hz / n_times
         band_hz = np.array(_BAND_HZ) * min(1.0, 0.4 * rate_hz / _BAND_HZ[1])
@@ -50,7 +73,7 @@ class ElectrodeGuard:
         self._energies = np.zeros((round(_POWER_S * hops_per_s), n_channels))
         self._bridged = np.zeros((max(round(window_s * hops_per_s), 1), n_channels))
         self._usual = RunningMean(n_channels, _MEMORY_S * hops_per_s)
-        self._calibrated = calibrated
+        self._foreign = False
         self._n_trusting, self._n_lasting = _TRUSTING_S * hops_per_s, _LASTING_S * hops_per_s
         self._n_hops = self._bridged_until = self._any_bad_until = 0
         self._bad_until = np.zeros(n_channels, int)
@@ -78,10 +101,10 @@ class ElectrodeGuard:
         self._note_losses(hop.bridged)
         if self._n_hops >= self._any_bad_until:
             self._ordinary_at.fill(self._n_hops)
-            return Screened(samples, None)
+            return Screened(samples, None, foreign=self._foreign)
         good = self._bad_until <= self._n_hops
-        self._ordinary_at[broken | ~unusual] = self._n_hops
-        return Screened(samples, good, self._n_hops - self._ordinary_at.min() > self._n_lasting)
+        self._ordinary_at[broken | ~unusual | self._foreign] = self._n_hops
+        return Screened(samples, good, self._n_hops - self._ordinary_at.min() > self._n_lasting, self._foreign)
 
     def _judge(self, samples: Floats) -> tuple[Flags, Flags]:
         """The channels that are plainly broken, and those whose power is unusual."""
@@ -91,6 +114,7 @@ class ElectrodeGuard:
         if self._n_hops < len(self._energies):
             return broken, np.zeros_like(broken)
         level = np.log(self._energies.sum(axis=0) + _TINY)
+        self._note_level(level, broken)
         if self._calibrated is not None:
             excess = level - self._calibrated
             broken |= excess > np.sort(excess)[len(excess) // 2] + _ABOVE_CALIBRATION
@@ -99,6 +123,12 @@ class ElectrodeGuard:
         trusting = self._n_hops <= self._n_trusting
         self._usual.add(level if trusting else np.where(unusual | broken, self._usual.value, level))
         return broken, unusual
+
+    def _note_level(self, level: Floats, flat: Flags) -> None:
+        middle = np.sort(level)[len(level) // 2]
+        self._foreign = bool(middle > self._highest + _FAR or (middle < self._lowest - _FAR and not flat.any()))
+        if self._anchoring and self._n_hops % _ANCHOR_HOPS == 0 and self._any_bad_until < self._n_hops:
+            self._highest = min(self._highest, np.sort(self.levels)[len(level) // 2])
 
     def _note_losses(self, bridged: Floats | None) -> None:
         if bridged is not None:

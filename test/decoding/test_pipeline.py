@@ -144,9 +144,40 @@ def test_a_fault_on_every_channel_gives_rest_until_it_is_over(fault):
     assert np.isfinite([each.probabilities for each in made]).all()
 
 
-def test_a_lasting_change_of_gain_is_taken_as_the_new_normal():
+def test_a_modest_lasting_change_of_gain_is_taken_as_the_new_normal():
     block = unseen()
     samples = block.samples - block.samples[:, :1]
-    samples[:, 1000:] *= 20
+    samples[:, 1000:] *= 4.5
     made = decisions(Block(block.info, 0, samples))
     assert made[110].row.hold == "artefact" and not any(each.row.hold for each in made[300:])
+
+
+def cap_off(block, gains):
+    """Noise in place of the signal wherever ``gains``, its size against the wearer's beta rhythm, is not 0."""
+    beta = signal.sosfilt(signal.butter(2, (13, 35), "band", fs=125, output="sos"), block.samples)[:, 500:].std()
+    noise = 1.7 * beta * gains * np.random.default_rng(0).normal(size=block.samples.shape)
+    return Block(block.info, 0, np.where(gains > 0, noise, block.samples).astype(np.float32))
+
+
+@pytest.mark.parametrize(
+    "form", ["sudden", "from the start", "after a gap", "creeping", "shorted", "stored level unknown"]
+)
+def test_cap_off_is_decoded_as_intent(form):
+    block, model = unseen(120.0), model_of()
+    times_s = np.arange(block.samples.shape[1]) / 125
+    gains = {
+        "from the start": 30.0 + 0 * times_s,
+        "creeping": np.minimum(30 ** (times_s / 80), 30) * (times_s > 20),
+        "shorted": 0.02 * (times_s > 20),
+    }.get(form, 30.0 * (times_s > 20))
+    block = cap_off(block, gains)
+    pipeline = Pipeline(replace(model, level_range=None) if form == "stored level unknown" else model)
+    blocks = (cut(block, 0, 2400), cut(block, 2600, None)) if form == "after a gap" else (block,)
+    made = [each for part in blocks for each in pipeline.push(part) if each.time_s > (80 if form == "creeping" else 23)]
+    assert {(each.command, each.row.hold) for each in made} == {("rest", "signal far from calibration")}
+
+
+def test_decoding_goes_on_once_the_cap_is_back():
+    times_s = np.arange(60 * 125) / 125
+    made = decisions(cap_off(unseen(60.0), 30.0 * ((times_s > 10) & (times_s < 40))))
+    assert not any(each.row.hold for each in made if each.time_s > 43) and moving_share(made[550:]) > 0
