@@ -13,11 +13,16 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.latch import Latch
 from bci_limb_nodes.hardware.supervisor import SILENCE_S
 from bci_limb_nodes.signals.blocks import is_resting
+from bci_limb_nodes.signals.lateness import FOREIGN_S
 
 #: Without a decision for this long, the person cannot be heard, and whatever they set going ends.
 QUIET_S = 0.3
 #: A longer step on the signal's clock means that decisions are missing, and one of them may have been a stop.
 _LONGEST_STEP_S = 0.5
+#: An aid that is armed at the start waits this long for its first decision, since the headset has yet to connect.
+START_S = 30.0
+#: A hold that lasts this long is no passing fault, and whoever mends it must not be taken by surprise.
+_LONGEST_HOLD_S = 10.0
 STOP = "stop"
 
 
@@ -91,15 +96,24 @@ class AidSupervisor:
         #: When the last decision of this arming was heard, and its time on the signal's clock.
         self._heard_s: float | None = None
         self._signal_s = 0.0
+        #: How long the next valid decision may take, and when the last one came that was not held.
+        self._patience_s, self._free_s = SILENCE_S, -math.inf
         latch.interlocks.append(lambda: self.unfit)
         latch.observers.insert(0, self._on_change)
 
     def tick(self, now_s: float) -> None:
         self._now_s = now_s
-        if self._heard_s is not None and now_s - self._heard_s > QUIET_S:
+        if not self._latch.armed:
+            return
+        quiet_s = now_s - (self._armed_s if self._heard_s is None else self._heard_s)
+        if quiet_s > QUIET_S:
             self._aid.let_go()
-            if now_s - self._heard_s > SILENCE_S:
-                self._latch.disarm(f"no decision came for {SILENCE_S:g} s")
+        if quiet_s > self._patience_s:
+            self._latch.disarm(f"no decision came in time for {self._patience_s:g} s")
+
+    def await_start(self) -> None:
+        """Call this after arming at the start."""
+        self._patience_s = START_S
 
     def hear(self, choice: Choice, now_s: float) -> None:
         self.tick(now_s)
@@ -107,6 +121,8 @@ class AidSupervisor:
             self._classes, self.unfit = choice.classes, lack(self._aid, choice.classes)
         if self.unfit:
             self._latch.disarm(self.unfit)
+        if choice.age_s > FOREIGN_S:
+            self._latch.disarm("a decision was stamped long ago or by another clock, as in a played bag")
         # A command that lasts counts once, and not at all if it began before the arming.
         began, self._command = choice.command != self._command, choice.command
         if not self._latch.armed or now_s - choice.age_s < self._armed_s:
@@ -115,7 +131,11 @@ class AidSupervisor:
             self._aid.let_go()
             return
         step_s = 0.0 if self._heard_s is None else choice.time_s - self._signal_s
-        self._heard_s, self._signal_s = now_s, choice.time_s
+        if self._heard_s is None or not choice.hold:
+            self._free_s = now_s
+        self._heard_s, self._signal_s, self._patience_s = now_s, choice.time_s, SILENCE_S
+        if now_s - self._free_s > _LONGEST_HOLD_S:
+            self._latch.disarm(f"the decisions were held for {_LONGEST_HOLD_S:g} s: {choice.hold}")
         # A decoder whose own signal steps back starts anew with a hold. Any other step back comes from decisions that
         # are not the person's, which could switch things and would hide a silent headset.
         if step_s < 0 and not choice.hold:
@@ -132,4 +152,4 @@ class AidSupervisor:
 
     def _on_change(self) -> None:
         self._aid.let_go()
-        self._armed_s, self._heard_s = self._now_s, None
+        self._armed_s, self._heard_s, self._patience_s = self._now_s, None, SILENCE_S

@@ -8,7 +8,6 @@ from typing import Any
 from std_msgs.msg import String
 
 from bci_limb_nodes.assistive.aid import Aid, AidSupervisor, Choice
-from bci_limb_nodes.control.command import StampTranslator
 from bci_limb_nodes.control.profile import Profile, load_profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.latch import Latch
@@ -16,10 +15,11 @@ from bci_limb_nodes.hardware.supervisor import TICK_S
 from bci_limb_nodes.nodes.aid_topics import AID_VIEW
 from bci_limb_nodes.nodes.base import ERROR, OK, LimbNode, Status
 from bci_limb_nodes.nodes.limb_messages import waited_s
-from bci_limb_nodes.nodes.messages import nanoseconds
+from bci_limb_nodes.nodes.messages import nanoseconds, sent_s
 from bci_limb_nodes.nodes.parameters import Parameter
 from bci_limb_nodes.nodes.safety_services import SafetyServices
 from bci_limb_nodes.nodes.topics import INTENT
+from bci_limb_nodes.nodes.verdicts import VerdictWatcher
 
 VIEW_VERSION = 1
 _VIEW_PERIOD_S = 0.1
@@ -60,8 +60,10 @@ class AidNode(LimbNode):
             raise InputError(f"--driver {driver}: cannot work a {self.NAME}. Use {' or '.join(drivers)}.")
 
     def configure(self) -> None:
-        self._aid = self.open_aid(load_profile(self.setting("profile"), aids=True))
-        self._supervisor, self._stamps = AidSupervisor(self._aid, self.latch), StampTranslator()
+        profile = load_profile(self.setting("profile"), aids=True)
+        self._aid = self.open_aid(profile)
+        self._supervisor = AidSupervisor(self._aid, self.latch)
+        self._verdicts = VerdictWatcher(self, profile, self.latch)
         self.latch.observers.append(self._on_change)
         self._safety = SafetyServices(self, self.latch)
         self.opened.callback(self._safety.close)
@@ -83,7 +85,8 @@ class AidNode(LimbNode):
 
     def diagnose(self) -> list[Status]:
         unfit, n_done = self._supervisor.unfit, self._supervisor.n_done
-        return [self._safety.status(), Status("gestures", ERROR if unfit else OK, unfit or "in order", n_done)]
+        gestures = Status("gestures", ERROR if unfit else OK, unfit or "in order", n_done)
+        return [self._safety.status(), gestures, *self._verdicts.statuses()]
 
     def _tick(self) -> None:
         now_s = time.monotonic()
@@ -97,6 +100,8 @@ class AidNode(LimbNode):
         self._may_arm = refusal is None
         if refusal:
             self.log.warning(f"Cannot arm: {refusal}.")
+        elif self.latch.armed:
+            self._supervisor.await_start()
 
     def _on_change(self) -> None:
         self._may_arm = False
@@ -104,10 +109,11 @@ class AidNode(LimbNode):
 
     def _hear(self, batch: list[Any]) -> None:
         for intent, receipt in batch:
-            # The time of sending is on the sender's clock, so skew between hosts cancels.
-            sent_ns = receipt["source_timestamp"] or time.time_ns()
-            late_s = (sent_ns - self._stamps.translate(nanoseconds(intent.header.stamp), sent_ns)) / 1e9
-            age_s = late_s + waited_s(receipt)
+            age_s = waited_s(receipt)
+            if stamp_s := nanoseconds(intent.header.stamp) / 1e9:
+                # The time of sending is on the sender's clock, so skew between hosts cancels. Simulated time is ours.
+                here_s = self.get_clock().now().nanoseconds / 1e9
+                age_s = min(age_s + abs(sent_s(receipt) - stamp_s), max(age_s, abs(here_s - stamp_s)))
             choice = Choice(intent.time_s, intent.label, intent.command, intent.classes, intent.hold, age_s)
             self._supervisor.hear(choice, time.monotonic())
         self._show()

@@ -1,10 +1,11 @@
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from bci_limb_nodes.assistive.aid import AidSupervisor, Choice
+from bci_limb_nodes.assistive.aid import START_S, AidSupervisor, Choice
 from bci_limb_nodes.assistive.simulated_chair import SimulatedChair
 from bci_limb_nodes.assistive.wheelchair import Wheelchair
 from bci_limb_nodes.control.profile import load_profile
@@ -94,6 +95,35 @@ def test_a_replayed_bag_beside_the_decoder_disarms_and_its_go_is_dropped(ahead_s
     assert not rig.chair.view()["going"]
     assert rig.run(0.1) == (0.0, 0.0)
     assert not rig.latch.armed and "back in time" in rig.latch.reason
+
+
+@pytest.mark.parametrize(("at_start", "wait_s"), [(False, 1.0), (True, START_S)])
+def test_armed_for_ever_without_commands_on_an_aid(at_start, wait_s):
+    rig = Rig()
+    rig.latch.reset()
+    rig.latch.arm("")
+    if at_start:
+        rig.supervisor.await_start()
+    rig.run(wait_s - 0.1, command=None)
+    assert rig.latch.armed
+    rig.run(0.2, command=None)
+    assert not rig.latch.armed and rig.run(1.0, "nod_up") == (0.0, 0.0)
+
+
+@pytest.mark.parametrize("heard_before", [False, True])
+@pytest.mark.parametrize(
+    ("fault", "wait_s"),
+    [({"age_s": 3.0}, 1.0), ({"age_s": math.nan}, 1.0), ({"time_s": math.nan}, 1.0), ({"hold": "stuck gyro_y"}, 10.0)],
+)
+def test_dropped_commands_keep_it_armed_on_an_aid(heard_before, fault, wait_s):
+    rig = Rig()
+    if not heard_before:
+        rig.latch.reset()
+        rig.latch.arm("")
+    for _ in range(round(wait_s / 0.1) + 2):
+        rig.run(0.1, command=None)
+        rig.supervisor.hear(replace(Choice(rig.now_s, "rest", "rest", CLASSES), **fault), rig.now_s)
+    assert not rig.latch.armed and rig.run(1.0, "nod_up") == (0.0, 0.0)
 
 
 def test_a_new_time_line_can_be_armed(going):

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from brainflow.board_shim import BoardShim
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.sources.files.text.brainflow_csv import describe_boards
 from bci_limb_nodes.sources.live.board_spec import parse_board
-from bci_limb_nodes.sources.live.brainflow import board_tracks, open_brainflow
+from bci_limb_nodes.sources.live.brainflow import board_tracks, is_nameless, open_brainflow
 from bci_limb_nodes.sources.options import ReadOptions
 from support.cyton import ACCELERATION, MICROVOLTS_PER_COUNT
 from support.waiting import wait_until
@@ -69,6 +70,45 @@ def test_an_unplugged_dongle_is_reported_and_reconnected(listener, cyton):
     [gap] = listener.gaps()
     assert gap > 3 * listener.info().rate_hz and source.problem == ""
     assert listener.blocks()[-1].newest_s == pytest.approx(time.monotonic() - listener.start_s, abs=1.0)
+
+
+@pytest.mark.parametrize(
+    ("spec", "nameless"),
+    [("muse_2", True), ("ganglion:/dev/ttyACM0", True), ("muse_2:Muse-41D2", False), ("cyton:/dev/ttyUSB0", False)],
+)
+def test_a_board_that_is_searched_for_could_be_anybodys(spec, nameless):
+    assert is_nameless(parse_board(spec)) == nameless
+
+
+def test_a_board_that_could_be_anybodys_is_not_connected_again(listener, monkeypatch):
+    monkeypatch.setattr("bci_limb_nodes.sources.live.brainflow._SEARCHED_FOR", ("synthetic",))
+    source = listener.add(open_brainflow("synthetic", PLAIN))
+    listener.more(1)
+    [pid] = board_processes()
+    os.kill(pid, signal.SIGKILL)
+    listener.until(lambda: "not connected again" in source.problem)
+    assert not board_processes()
+
+
+@pytest.mark.parametrize(
+    ("board", "one_g", "one_rad_s"),
+    [
+        ("explore_8_chan", 1000, 57296),
+        ("explore_plus_32_chan", 1000, 57296),
+        ("biolistener", 9.80665, 1),
+        ("muse_2", 1, 57.296),
+        ("brainalive", None, None),
+    ],
+)
+def test_brainflow_motion_units(board, one_g, one_rad_s):
+    number = describe_boards()[board]["id"]
+    presets = {each: BoardShim.get_board_descr(number, each) for each in sorted(BoardShim.get_board_presets(number))}
+    tracks = board_tracks(parse_board(board), presets, PLAIN).values()
+    scales = {each.name: each.scale for track in tracks for each in track.channels if each.kind == "motion"}
+    if one_g is None:
+        assert not scales
+    else:
+        assert (one_g * scales["accel_z"], one_rad_s * scales["gyro_x"]) == pytest.approx((9.80665, 1), rel=1e-4)
 
 
 def test_a_crash_of_brainflow_is_survived(listener):

@@ -44,7 +44,7 @@ def test_four_streams_share_one_time_line_through_drift_loss_and_a_jump_back(lis
 
 
 def test_an_outlet_that_stops_or_goes_is_reported_and_taken_up_again(listener, sender):
-    first = sender(unique("it's an amp"))
+    first = sender(unique("it's an amp"), source_id="amp")
     source = listener.add(open_lsl(first.name, PLAIN))
     listener.more(100)
     first.paused = True
@@ -53,18 +53,30 @@ def test_an_outlet_that_stops_or_goes_is_reported_and_taken_up_again(listener, s
     listener.until(listener.gaps)
     first.close()
     listener.until(lambda: "Reconnecting" in source.problem)
-    sender(first.name, zero_s=first.zero_s)
+    sender(first.name, zero_s=first.zero_s, source_id="amp")
     listener.until(lambda: len(listener.gaps()) == 2)
     assert source.problem == "" and listener.info().channels == ("C3", "C4")
     assert np.ptp(listener.times_s() - listener.samples()[0]) < 0.05
 
 
+def test_lsl_reconnects_to_another_headset(listener, sender):
+    wearer = sender(unique("Amp"), source_id="wearer")
+    source = listener.add(open_lsl(wearer.name, PLAIN))
+    listener.more(1)
+    wearer.close()
+    sender(wearer.name, source_id="next-bench", zero_s=pylsl.local_clock() - 1e4)
+    listener.until(lambda: "another device (next-bench on" in source.problem)
+    sender(wearer.name, source_id="wearer", zero_s=wearer.zero_s)
+    listener.until(listener.gaps)
+    assert source.problem == "" and listener.samples().max() < 1e3
+
+
 def test_an_outlet_that_comes_back_with_other_channels_is_a_new_stream(listener, sender):
-    first = sender(unique("Amp"))
+    first = sender(unique("Amp"), source_id="amp")
     listener.add(open_lsl(first.name, PLAIN))
     listener.more(1)
     first.close()
-    sender(first.name, rate_hz=500, channels=("Cz",))
+    sender(first.name, rate_hz=500, channels=("Cz",), source_id="amp")
     info = listener.until(lambda: (newest := listener.blocks()[-1].info).channels == ("Cz",) and newest)
     assert info.rate_hz == 500 and info.start_s > listener.blocks()[0].newest_s
 

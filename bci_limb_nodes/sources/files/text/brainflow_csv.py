@@ -28,12 +28,29 @@ def brainflow_layout(table: Table, board: str | None) -> Layout:
     if board is not None:
         name = next((name for name, each in fitting.items() if str(each["id"]) == board), board_name(board))
         if name not in fitting:
+            if (motion := _motion_preset(board, table.width)) is not None:
+                return motion
             raise InputError(f"{table.path}: was not written for --board {board}. {choice}")
         return board_layout(name, fitting[name])
     first, *others = (board_layout(name, description) for name, description in fitting.items())
     if any(other != first for other in others):
         raise InputError(f"{table.path}: is a BrainFlow file that does not name its board. Give --board. {choice}")
     return first
+
+
+def _motion_preset(board: str, width: int) -> Layout | None:
+    """Many boards give their motion apart, as the auxiliary preset, which is saved to a file of its own."""
+    from brainflow.board_shim import BoardShim, BrainFlowPresets
+
+    preset = BrainFlowPresets.AUXILIARY_PRESET.value
+    for name, each in describe_boards().items():
+        if board_name(board) in (name, board_name(str(each["id"]))) and preset in BoardShim.get_board_presets(
+            each["id"]
+        ):
+            description = BoardShim.get_board_descr(each["id"], preset)
+            if description["num_rows"] == width and "accel_channels" in description:
+                return board_layout(name, description)
+    return None
 
 
 def _fitting(table: Table, with_dates: bool) -> dict[str, dict[str, Any]]:
