@@ -20,13 +20,20 @@ ROS_EXPECTED = sys.platform == "linux" and platform.machine() == "x86_64"
 if not ROS_EXPECTED and find_spec("rclpy") is None:
     collect_ignore_glob = ["nodes/*"]
 
-#: These run against the wall clock, where a watchdog rightly fires if the machine stalls the test itself.
-REAL_TIME = tuple(Path(__file__).resolve().parent / name for name in ("nodes", "hardware/drivers", "sources/live"))
+#: These run against the wall clock, where a watchdog rightly fires if the machine stalls the test itself. List no
+#: module that tests safety: a rerun would excuse a fault that shows only now and then.
+RERUN = {
+    "test_adaptation_node",
+    "test_calibration_node",
+    "test_every_decoder_live",
+    "test_marker_node",
+    "test_mirror_run",
+}
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if any(map(item.path.is_relative_to, REAL_TIME)):
+        if item.path.stem in RERUN:
             item.add_marker(pytest.mark.flaky(reruns=1))
 
 

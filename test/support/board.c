@@ -1,16 +1,18 @@
-/* An Uno in simavr, behind a pseudo-terminal and paced to real time. board.py builds and drives it.
+/* An Uno in simavr, behind a pseudo-terminal. board.py builds and drives it.
  *
- * Usage: board FIRMWARE.elf LINK. Reads "command number" lines. Prints "done" after each,
- * "pin level board_seconds monotonic_seconds" at every edge, and "skipped from to" when it has fallen behind.
+ * Usage: board FIRMWARE.hex LINK [stepped]. Reads "command number" lines. Prints "done" after each, and
+ * "pin level board_seconds monotonic_seconds" at every edge. It is paced to real time, unless it is stepped: then
+ * time passes only in the command "run".
  */
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <pty.h>
+#include <simavr/avr_adc.h>
 #include <simavr/avr_extint.h>
 #include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
-#include <simavr/sim_elf.h>
+#include <simavr/sim_hex.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,8 +21,7 @@
 #include <unistd.h>
 
 #define CLOCK_HZ 16000000
-#define TURN_S 0.004
-#define BYTES_PER_TURN 40 /* A little under what 115200 baud carries. */
+#define BYTES_PER_S 10000 /* A little under what 115200 baud carries. */
 #define LONGEST_LAG_S 0.010
 #define PIN_COUNT 20
 #define STOP_PIN 2
@@ -29,6 +30,8 @@ static avr_t *avr;
 static const char *link_path;
 static int master = -1, slave = -1;
 static double epoch_s; /* The monotonic time of cycle 0. */
+static double turn_s = 0.004;
+static avr_cycle_count_t turn_end;
 static double noise_share, booting_until_s;
 static bool levels[PIN_COUNT], line_cut, button_open, turn_over;
 static uint8_t sent[256];
@@ -111,16 +114,18 @@ static void obey(const char *command, double number) {
     if (!strcmp(command, "power"))
         for (int address = 0x100; address <= avr->ramend; address++) avr->data[address] = lrand48();
     if (!strcmp(command, "power") || !strcmp(command, "reset")) reset(number);
-    puts("done");
+    if (!strncmp(command, "analog", 6))
+        avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0 + atoi(command + 6)), number * 1000);
 }
 
 static void run_turn(void) {
+    turn_end += turn_s * CLOCK_HZ;
     if (board_s() < booting_until_s) {
-        avr->cycle += TURN_S * CLOCK_HZ;
+        avr->cycle = turn_end;
         return;
     }
     turn_over = false;
-    avr_cycle_timer_register(avr, TURN_S * CLOCK_HZ, end_turn, NULL);
+    avr_cycle_timer_register(avr, turn_end - avr->cycle, end_turn, NULL);
     while (!turn_over) {
         int state = avr_run(avr);
         if (state == cpu_Done || state == cpu_Crashed || avr->pc == 0) {
@@ -131,7 +136,7 @@ static void run_turn(void) {
 }
 
 static void exchange_bytes(void) {
-    uint8_t received[BYTES_PER_TURN];
+    uint8_t received[(int)(BYTES_PER_S * turn_s + 0.5)];
     if (sent_count && !line_cut) (void)!write(master, sent, sent_count);
     sent_count = 0;
     int count = read(master, received, sizeof received);
@@ -139,37 +144,55 @@ static void exchange_bytes(void) {
     for (int i = 0; i < count; i++) avr_raise_irq(uart_irq(UART_IRQ_INPUT), through_noise(received[i]));
 }
 
-int main(int argc, char **argv) {
-    static elf_firmware_t firmware;
-    if (argc != 3 || elf_read_firmware(argv[1], &firmware)) return 2;
-    link_path = argv[2];
-    firmware.frequency = CLOCK_HZ;
-    avr = avr_make_mcu_by_name("atmega328p");
-    avr_init(avr);
-    avr_load_firmware(avr, &firmware);
-    avr->sleep = skip_sleep;
-    for (intptr_t pin = STOP_PIN + 1; pin < PIN_COUNT; pin++) avr_irq_register_notify(pin_irq(pin), on_pin, (void *)pin);
-    avr_irq_register_notify(uart_irq(UART_IRQ_OUTPUT), on_byte, NULL);
-    fcntl(STDIN_FILENO, F_SETFL, O_NONBLOCK);
-    reset(0);
-    epoch_s = monotonic_s();
+static void run_in_steps(void) {
+    char command[16];
+    double number;
+    turn_s = 0.002;
+    while (scanf("%15s %lf", command, &number) == 2) {
+        obey(command, number);
+        for (int turns = strcmp(command, "run") ? 0 : number / turn_s + 0.5; turns > 0; turns--) {
+            exchange_bytes();
+            run_turn();
+        }
+        puts("done");
+        fflush(stdout);
+    }
+}
 
+static void run_in_real_time(void) {
+    fcntl(STDIN_FILENO, F_SETFL, O_NONBLOCK);
+    epoch_s = monotonic_s();
     for (;;) {
         /* A turn is run once its time has passed, so no edge is ever stamped in the future. */
-        double early_s = epoch_s + board_s() + TURN_S - monotonic_s();
+        double early_s = epoch_s + board_s() + turn_s - monotonic_s();
         if (early_s > 0) usleep(early_s * 1e6);
         /* Time lost on a busy machine is skipped. Racing through it would look like a silent host. */
-        if (early_s < -LONGEST_LAG_S) {
-            printf("skipped %.7f %.7f\n", epoch_s + board_s(), epoch_s + board_s() - early_s);
-            epoch_s -= early_s;
-        }
+        if (early_s < -LONGEST_LAG_S) epoch_s -= early_s;
         run_turn();
         exchange_bytes();
 
         char line[64] = {0}, command[16];
         double number;
-        if (read(STDIN_FILENO, line, sizeof line - 1) == 0) return unplug(), 0;
-        if (sscanf(line, "%15s %lf", command, &number) == 2) obey(command, number);
+        if (read(STDIN_FILENO, line, sizeof line - 1) == 0) return;
+        if (sscanf(line, "%15s %lf", command, &number) == 2) obey(command, number), puts("done");
         fflush(stdout);
     }
+}
+
+int main(int argc, char **argv) {
+    uint32_t size, start;
+    uint8_t *code = argc < 3 ? NULL : read_ihex_file(argv[1], &size, &start);
+    if (!code) return 2;
+    link_path = argv[2];
+    avr = avr_make_mcu_by_name("atmega328p");
+    avr_init(avr);
+    avr_loadcode(avr, code, size, start);
+    avr->frequency = CLOCK_HZ;
+    avr->vcc = avr->avcc = 5000;
+    avr->sleep = skip_sleep;
+    for (intptr_t pin = STOP_PIN + 1; pin < PIN_COUNT; pin++) avr_irq_register_notify(pin_irq(pin), on_pin, (void *)pin);
+    avr_irq_register_notify(uart_irq(UART_IRQ_OUTPUT), on_byte, NULL);
+    reset(0);
+    argc > 3 ? run_in_steps() : run_in_real_time();
+    unplug();
 }

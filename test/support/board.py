@@ -1,15 +1,16 @@
-"""An Arduino for tests: the real firmware, run by simavr in real time behind a pseudo-terminal.
+"""An Arduino for tests: the real firmware, run by simavr behind a pseudo-terminal.
 
-    with Board(tmp_path) as board:
-        start_something(f"arduino:{board.port}")
-        wait_until(lambda: board.pulse_us(3))    # the newest pulse width on pin 3, or None
+    with SteppedBoard(tmp_path) as board:
+        host = Host(open_driver(f"arduino:{board.port}", profile), profile, board)
+        host.until(lambda _: board.pulse_us(3))  # the newest pulse width on pin 3, or None
         pulled_s = board.unplug()                # each action returns its time
-        board.wait(0.5)
-        assert board.stop_time_s(pulled_s) < 0.25
+        board.run(0.5)
+        assert board.stop_time_s(pulled_s) < 0.1
 
+A ``SteppedBoard`` counts its time, which passes only in ``run``. A ``Board`` is for other processes to talk to, and
+runs in the time of ``time.monotonic()``.
 Pins have their Arduino numbers: channel 0 is pin 3, and output 0 is pin 14.
-Times are those of ``time.monotonic()``.
-Opening the port does not reset this board, as it does a real one: call ``reset()``.
+Opening the port does not reset this board, as it can a real one: call ``reset()``.
 """
 
 import functools
@@ -24,6 +25,7 @@ from support.tools import require_tool
 from support.waiting import wait_until
 
 FIRMWARE = Path(__file__).resolve().parents[2] / "firmware"
+RELEASED_FIRMWARE = Path(__file__).resolve().parents[1] / "fixtures" / "firmware" / "v1.hex"
 JITTER_US = 5  # An interrupt for the serial line can delay either edge of a pulse.
 
 Edge = namedtuple("Edge", "time_s high board_s")
@@ -42,15 +44,11 @@ def _build():
 
 
 class Board:
-    def __init__(self, folder):
-        built, log = Path(_build().name), Path(folder) / "board.log"
+    def __init__(self, folder, firmware=None):
+        built = Path(_build().name)
         self.port = str(Path(folder) / "arduino")
-        with log.open("w") as file:
-            command = [built / "board", built / "limb.elf", self.port]
-            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=file, bufsize=0)
-        self._log, self._partial_line = log.open(), ""
         self._edges, self._commands_done = defaultdict(list), 0
-        self._skipped = []
+        self._start([built / "board", firmware or built / "limb.hex", self.port], Path(folder))
         self.plug()
 
     def __enter__(self):
@@ -60,6 +58,10 @@ class Board:
         self._process.stdin.close()
         self._log.close()
         assert self._process.wait(10) == 0, "the firmware crashed or hung"
+
+    @property
+    def now_s(self):
+        return time.monotonic()
 
     def plug(self):
         return self._do("plug", 1)
@@ -90,6 +92,9 @@ class Board:
         """A reset that also loses the memory's contents."""
         return self._do("power", boot_s)
 
+    def set_voltage(self, analog_input, volts):
+        return self._do(f"analog{analog_input}", volts)
+
     def wait(self, duration_s):
         """Let time pass, and make sure that the board has lived through it."""
         time.sleep(duration_s)
@@ -109,8 +114,10 @@ class Board:
         return [Pulse(up.time_s, (down.board_s - up.board_s) * 1e6) for up, down in pairs if up.time_s >= since_s]
 
     def pulse_us(self, pin):
-        pulses = self.pulses(pin)
-        return pulses[-1].width_us if pulses else None
+        self._read()
+        edges = self._edges[pin]
+        end = len(edges) // 2 * 2
+        return (edges[end - 1].board_s - edges[end - 2].board_s) * 1e6 if end else None
 
     def last_motion_s(self, servo_pins=None, drive_pins=()):
         """When a servo's pulse last changed, or a motor or valve last had power; 0 if never.
@@ -128,13 +135,17 @@ class Board:
                 first_settled = max((index + 1 for index, same in enumerate(settled) if not same), default=0)
                 times_s.append(pulses[min(first_settled, len(pulses) - 1)].time_s)
         for pin in drive_pins:
-            times_s += [time.monotonic() if edge.high else edge.time_s for edge in self.edges(pin)[-1:]]
+            times_s += [self.now_s if edge.high else edge.time_s for edge in self.edges(pin)[-1:]]
         return max(times_s)
 
     def stop_time_s(self, since_s, servo_pins=None, drive_pins=()):
-        """How long motion went on after ``since_s``, less the time that a busy machine kept the board from running."""
-        until_s = self.last_motion_s(servo_pins, drive_pins)
-        return until_s - since_s - sum(max(0, min(end, until_s) - max(start, since_s)) for start, end in self._skipped)
+        """How long motion went on after ``since_s``."""
+        return self.last_motion_s(servo_pins, drive_pins) - since_s
+
+    def _start(self, command, folder):
+        with (folder / "board.log").open("w") as file:
+            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=file, bufsize=0)
+        self._log, self._partial_line = (folder / "board.log").open(), ""
 
     def _do(self, command, number):
         asked_s, done = time.monotonic(), self._commands_done
@@ -146,10 +157,46 @@ class Board:
         assert self._process.poll() is None, "the firmware crashed or hung"
         *lines, self._partial_line = (self._partial_line + self._log.read()).split("\n")
         for line in lines:
-            if line == "done":
-                self._commands_done += 1
-            elif line.startswith("skipped"):
-                self._skipped.append(tuple(map(float, line.split()[1:])))
-            elif line[:1].isdigit():  # simavr prints a few lines of its own.
-                pin, level, board_s, time_s = line.split()
-                self._edges[int(pin)].append(Edge(float(time_s), level == "1", float(board_s)))
+            self._commands_done += line == "done"
+            self._note_edge(line)
+
+    def _note_edge(self, line):
+        if line[:1].isdigit():  # simavr prints a few lines of its own.
+            pin, level, board_s, time_s = line.split()
+            self._edges[int(pin)].append(Edge(float(time_s), level == "1", float(board_s)))
+
+
+class SteppedBoard(Board):
+    """In lock step with the test, as the other emulators are, so that no load on the machine changes a result."""
+
+    STEP_S = 0.002
+    now_s = 0.0
+
+    def run(self, duration_s):
+        duration_s = round(duration_s / self.STEP_S) * self.STEP_S
+        self._do("run", duration_s)
+        self.now_s += duration_s
+
+    wait = run
+
+    def until(self, condition, timeout_s=10.0):
+        deadline_s = self.now_s + timeout_s
+        while not (value := condition()):
+            assert self.now_s < deadline_s, "timed out"
+            self.run(self.STEP_S)
+        return value
+
+    def _start(self, command, folder):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        self._process = subprocess.Popen([*command, "stepped"], **pipes, text=True, bufsize=1)
+        self._log = self._process.stdout
+
+    def _do(self, command, number):
+        self._process.stdin.write(f"{command} {float(number)}\n")
+        while (line := self._log.readline()) != "done\n":
+            assert line, "the firmware crashed or hung"
+            self._note_edge(line)
+        return self.now_s
+
+    def _read(self):
+        """Every command has read its own edges."""

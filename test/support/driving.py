@@ -29,7 +29,7 @@ class Host:
         self.driver, self.emulator = driver, emulator
         self.positions = {joint.name: joint.home for joint in profile.joints}
         self.velocities, self.feedback, self.faults = None, None, []
-        self.now_s = 0.0 if emulator else time.monotonic()
+        self.now_s = emulator.now_s if emulator else time.monotonic()
 
     def tick(self):
         if self.emulator:

@@ -73,12 +73,20 @@ def open_port(port: str, baud: int) -> serial.Serial:
     """Open a port for this process alone, or raise ``InputError``."""
     try:
         opened = serial.Serial(port, baud, timeout=0, exclusive=True)
+        _keep_dtr_on_close(opened)
     except (OSError, ValueError, termios.error) as error:
         raise InputError(f"{port}: {_explain(error)}.") from error
     # An FTDI adapter otherwise keeps each reply for 16 ms. Other ports lack the setting.
     with suppress(ValueError, NotImplementedError):
         opened.set_low_latency_mode(True)
     return opened
+
+
+def _keep_dtr_on_close(port: serial.Serial) -> None:
+    """DTR that falls on closing rises at the next opening, which resets an Uno or a Nano and lets its servos go."""
+    mode = termios.tcgetattr(port.fileno())
+    mode[2] &= ~termios.HUPCL
+    termios.tcsetattr(port.fileno(), termios.TCSANOW, mode)
 
 
 def _explain(error: Exception) -> str:

@@ -4,7 +4,7 @@ import pytest
 
 from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware.driver import open_driver
-from support.board import Board
+from support.board import SteppedBoard
 from support.driving import Host
 from support.dynamixel import DynamixelBus
 from support.maestro import Maestro
@@ -12,7 +12,7 @@ from support.maestro import Maestro
 
 @pytest.fixture
 def board(tmp_path):
-    with Board(tmp_path) as board:
+    with SteppedBoard(tmp_path) as board:
         yield board
 
 

@@ -1,7 +1,6 @@
 """The real driver against the real firmware, judged by the board's pins."""
 
 import math
-import time
 from dataclasses import replace
 from itertools import pairwise
 from statistics import median
@@ -28,7 +27,7 @@ def connect(board):
     def connect(profile="arm"):
         profile = load_profile(profile) if isinstance(profile, str) else profile
         drivers.append(open_driver(f"arduino:{board.port}", profile))
-        host = Host(drivers[-1], profile)
+        host = Host(drivers[-1], profile, board)
         host.connect()
         return host
 
@@ -109,7 +108,7 @@ def test_a_failed_link_ends_motion_and_reconnecting_causes_none(board, connect, 
 
     host.halt()
     assert not host.tick().fault
-    armed_s = time.monotonic()
+    armed_s = board.now_s
     host.arm(**({"elbow": 0.4} if profile == "arm" else {"slide": -0.06}))
     host.until(lambda _: board.last_motion_s(drive_pins=valves) > armed_s)
 
@@ -132,7 +131,7 @@ def test_a_halted_servo_holds_where_the_driver_says(board, connect):
     host.positions["elbow"] = -1.3
     host.run(0.1)
     host.halt()
-    halted_s = time.monotonic()
+    halted_s = board.now_s
     feedback = host.run(0.3)
     assert board.stop_time_s(halted_s) < 0.05
     assert board.pulses(ELBOW, halted_s + 0.2)
@@ -145,9 +144,9 @@ def test_a_flood_of_commands_does_not_delay_a_halt(board, connect):
     host.arm(slide=0.06)
     host.until(lambda _: board.is_high(A0))
     for _ in range(500):
-        host.driver.move({"slide": Setpoint(0.0, 0.06)}, time.monotonic())
+        host.driver.move({"slide": Setpoint(0.0, 0.06)}, board.now_s)
     host.halt()
-    halted_s = time.monotonic()
+    halted_s = board.now_s
     host.until(lambda _: not board.is_high(A0))
     assert board.stop_time_s(halted_s, drive_pins=[A0]) < 0.05
 
@@ -158,6 +157,7 @@ def test_a_halt_that_is_lost_is_sent_again(board, connect):
     host.until(lambda _: board.is_high(A0))
     board.cut_line()
     host.halt()
+    board.run(0.004)
     board.cut_line(False)
     host.arm(slide=-0.06)
     host.until(lambda _: board.is_high(A1))
@@ -168,6 +168,7 @@ def test_the_stop_button_ends_motion_and_its_release_starts_none(board, connect)
     host = connect()
     swing_elbow(host, board)
     pressed_s = board.press_stop()
+    board.run(0.004)
     board.release_stop()
     assert host.until(lambda feedback: feedback.stop_pressed) and host.run(0.2).stop_pressed
     assert board.stop_time_s(pressed_s) < 0.05

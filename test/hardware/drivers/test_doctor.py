@@ -9,9 +9,17 @@ from serial.tools.list_ports_common import ListPortInfo
 from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware import checkup
 from bci_limb_nodes.hardware.checkup import Verdict, check_device, check_port, check_ros
+from support.board import Board
 from support.dynamixel import DynamixelBus
 from support.maestro import Maestro
 from support.processes import bci_limb
+
+
+@pytest.fixture
+def board(tmp_path):
+    """In real time, since another process talks to it."""
+    with Board(tmp_path) as board:
+        yield board
 
 
 def test_a_healthy_install_and_board_pass_and_nothing_moves(ros_env, board):

@@ -2,7 +2,6 @@
 
 import random
 import struct
-import time
 from dataclasses import replace
 
 import pytest
@@ -22,7 +21,6 @@ from bci_limb_nodes.hardware.drivers.arduino.protocol import (
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
 from support.board import JITTER_US
 from support.line_damage import damage
-from support.waiting import wait_until
 
 SERVO = Channel(Kind.SERVO, 3, lowest=1200, highest=1800, rest=1500, slew=50)
 MOTOR = replace(SERVO, kind=Kind.MOTOR, pin=4)
@@ -30,13 +28,14 @@ VALVES = Channel(Kind.VALVE_PAIR, 14, 15)
 
 
 class Terminal:
-    def __init__(self, port):
+    def __init__(self, port, board):
+        self._board = board
         self.port, self._reader, self._sequence = port, StatusReader(), 0
 
     def ask(self, message, payload=b"", before=b"", **header):
         self._sequence = self._sequence % 255 + 1
         self.port.write(before + encode(message, self._sequence, payload, **header))
-        return wait_until(self._reply, "the board's status", 10)
+        return self._board.until(self._reply)
 
     def configure(self, *channels):
         return self.ask(Message.CONFIGURE, layout_payload(channels))
@@ -52,19 +51,19 @@ class Terminal:
 @pytest.fixture
 def terminal(board):
     with serial.Serial(board.port, timeout=0) as port:
-        yield Terminal(port)
+        yield Terminal(port, board)
 
 
-def test_the_example_in_the_docs_is_answered_byte_for_byte(terminal):
-    terminal.port.timeout = 10
+def test_the_example_in_the_docs_is_answered_byte_for_byte(board, terminal):
     terminal.port.write(bytes.fromhex("c0 01 01 07 b8 7a c0"))
+    board.run(0.01)
     assert terminal.port.read(14) == bytes.fromhex("c0 01 80 07 00 00 00 04 00 00 00 3c 27 c0")
 
 
 def test_targets_beyond_the_limits_are_clipped(board, terminal):
     terminal.configure(SERVO, MOTOR)
     for target, limit_us in ((32767, 1800), (-32768, 1200)):
-        wait_until(lambda target=target, limit_us=limit_us: terminal.set(target, target).levels == (limit_us,) * 2)
+        board.until(lambda target=target, limit_us=limit_us: terminal.set(target, target).levels == (limit_us,) * 2)
     board.wait(0.05)
     for pin in (3, 4):
         widths_us = [pulse.width_us for pulse in board.pulses(pin)]
@@ -85,7 +84,7 @@ def test_a_full_board_gives_the_shortest_and_the_longest_pulses(board, terminal)
 def test_polls_do_not_feed_the_watchdog_and_a_late_command_restarts_nothing(board, terminal):
     terminal.configure(VALVES)
     permit = terminal.set(1).permit
-    wait_until(lambda: terminal.ask(Message.POLL).state is State.HALTED_BY_WATCHDOG)
+    board.until(lambda: terminal.ask(Message.POLL).state is State.HALTED_BY_WATCHDOG)
     assert terminal.ask(Message.SET, set_payload(permit, [1])).levels == (0,)
     board.wait(0.01)
     opened, closed = board.edges(14)
@@ -140,7 +139,7 @@ def test_damaged_commands_move_nothing(board, terminal):
 
 
 def test_intact_frames_of_nonsense_break_no_limit(board, terminal):
-    rng, started_s = random.Random(4), time.monotonic()
+    rng, started_s = random.Random(4), board.now_s
     status = terminal.configure(SERVO, VALVES)
     for _ in range(150):
         message = rng.choice([0, Message.POLL, *[Message.SET] * 6, Message.HALT, Message.STATUS, 255])
