@@ -14,7 +14,7 @@ static struct output {
 static uint8_t output_count;
 static bool pulsing[PIN_COUNT];
 
-/* Opening the port resets the board. This survives that, so the host can arm from where each servo was left. */
+/* This survives a reset, so the host can arm from where each servo was left. */
 static struct {
     int16_t width_us, complement;
 } last_pulse[PIN_COUNT] __attribute__((section(".noinit")));
@@ -137,6 +137,13 @@ void channels_halt(void) {
         }
         output->target = output->level;
     }
+}
+
+void channel_back_off(uint8_t index, int16_t level) {
+    struct output *output = &outputs[index];
+    int16_t reach = 10 * output->channel.slew;
+    if (output->channel.kind == SERVO && level)
+        output->target = clamp(level, output->level - reach, output->level + reach);
 }
 
 void channels_step(uint8_t next_slot) {

@@ -11,6 +11,7 @@
 #include "channels.h"
 #include "link.h"
 #include "pins.h"
+#include "sensors.h"
 
 #define SLOTS_IN(ms) ((ms) * 1000UL / SLOT_US)
 #define WATCHDOG_SLOTS SLOTS_IN(200)
@@ -41,9 +42,16 @@ static void count_damage(void) {
 
 static void configure(const struct request *request, uint8_t size) {
     halt(HALTED_BY_HOST);
+    sensors_configure(NULL, 0);
     bool whole = size % sizeof(struct channel) == 0;
     bool accepted = whole && channels_configure(request->channels, size / sizeof(struct channel));
     state = accepted ? HALTED_BY_HOST : UNCONFIGURED;
+}
+
+static void sense(const struct request *request, uint8_t size) {
+    halt(HALTED_BY_HOST);
+    if (size % sizeof(struct sensor) || !sensors_configure(request->sensors, size / sizeof(struct sensor)))
+        state = UNCONFIGURED;
 }
 
 static void set(const struct request *request, uint8_t size) {
@@ -64,13 +72,16 @@ static void switch_pin(const struct request *request, uint8_t size) {
 
 static void reply(uint8_t sequence) {
     struct status status = {{PROTOCOL_VERSION, STATUS, sequence}, state, permit, button_open, pins_high(), {0}};
-    for (uint8_t index = 0; index < channels_count(); index++) status.levels[index] = channel_level(index);
-    link_send(&status, offsetof(struct status, levels) + channels_count() * sizeof *status.levels);
+    uint8_t count = 0;
+    for (uint8_t index = 0; index < channels_count(); index++) status.levels[count++] = channel_level(index);
+    for (uint8_t index = 0; index < sensors_count(); index++) status.levels[count++] = sensor_reading(index);
+    link_send(&status, offsetof(struct status, levels) + count * sizeof *status.levels);
 }
 
 static void serve(const struct request *request, uint8_t payload_size) {
     if (request->header.version == PROTOCOL_VERSION) {
         if (request->header.type == CONFIGURE) configure(request, payload_size);
+        if (request->header.type == SENSE) sense(request, payload_size);
         if (request->header.type == SET) set(request, payload_size);
         if (request->header.type == HALT) halt(HALTED_BY_HOST);
         if (request->header.type == SWITCH) switch_pin(request, payload_size);
@@ -86,6 +97,10 @@ static void step(uint8_t slot) {
         halt(HALTED_BY_BUTTON);
     }
     if (watchdog_slots_left && !--watchdog_slots_left) halt(HALTED_BY_WATCHDOG);
+    if (sensors_step(state == RUNNING)) {
+        halt(HALTED_BY_OVERLOAD);
+        sensors_back_off();
+    }
     if (noise_slots_left) noise_slots_left--;
     channels_step((slot + 1) % SLOT_COUNT);
     wdt_reset();

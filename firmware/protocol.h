@@ -5,11 +5,20 @@
 
 #define PROTOCOL_VERSION 1
 #define MAX_CHANNELS 16
+#define MAX_SENSORS 8
 #define NO_PIN 0xFF
 
-enum message_type { POLL = 1, CONFIGURE, SET, HALT, SWITCH, STATUS = 0x80 };
+enum message_type { POLL = 1, CONFIGURE, SET, HALT, SWITCH, SENSE, STATUS = 0x80 };
 enum channel_kind { SERVO = 1, MOTOR, VALVE_PAIR, SINGLE_VALVE };
-enum state { UNCONFIGURED, RUNNING, HALTED_BY_HOST, HALTED_BY_WATCHDOG, HALTED_BY_NOISE, HALTED_BY_BUTTON };
+enum state {
+    UNCONFIGURED,
+    RUNNING,
+    HALTED_BY_HOST,
+    HALTED_BY_WATCHDOG,
+    HALTED_BY_NOISE,
+    HALTED_BY_BUTTON,
+    HALTED_BY_OVERLOAD
+};
 
 struct header {
     uint8_t version;
@@ -29,10 +38,19 @@ struct channel {
     uint8_t slew; /* The most that a pulse changes in 20 ms. */
 };
 
+/* A current sensor. Readings are from 0 to 1023, of the supply voltage. */
+struct sensor {
+    uint8_t channel;
+    uint8_t input;
+    int16_t zero;
+    int16_t limit; /* How far a reading may be from zero. */
+};
+
 struct request {
     struct header header;
     union {
         struct channel channels[MAX_CHANNELS]; /* CONFIGURE */
+        struct sensor sensors[MAX_SENSORS];    /* SENSE */
         struct {                               /* SET */
             uint8_t permit;
             int16_t targets[MAX_CHANNELS];
@@ -50,5 +68,5 @@ struct status {
     uint8_t permit;
     uint8_t button_open;
     uint32_t high_pins; /* One bit for each pin. */
-    int16_t levels[MAX_CHANNELS];
+    int16_t levels[MAX_CHANNELS + MAX_SENSORS]; /* Each channel's level, then each sensor's reading. */
 };

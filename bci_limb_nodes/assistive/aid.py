@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from bci_limb_nodes.control.command import MAX_AGE_S
+from bci_limb_nodes.control.command import MAX_AGE_S, START_S
 from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.control.section import Section, read_sections
 from bci_limb_nodes.errors import InputError
@@ -19,8 +19,6 @@ from bci_limb_nodes.signals.lateness import FOREIGN_S
 QUIET_S = 0.3
 #: A longer step on the signal's clock means that decisions are missing, and one of them may have been a stop.
 _LONGEST_STEP_S = 0.5
-#: An aid that is armed at the start waits this long for its first decision, since the headset has yet to connect.
-START_S = 30.0
 #: A hold that lasts this long is no passing fault, and whoever mends it must not be taken by surprise.
 _LONGEST_HOLD_S = 10.0
 STOP = "stop"

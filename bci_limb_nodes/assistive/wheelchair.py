@@ -6,7 +6,7 @@ from typing import Any
 
 from bci_limb_nodes.assistive.aid import STOP, read_actions, read_aid
 from bci_limb_nodes.control.profile import Profile
-from bci_limb_nodes.hardware.supervisor import MAX_STEP_S
+from bci_limb_nodes.hardware.axis import MAX_STEP_S
 
 GO, LEFT, RIGHT = "go", "left", "right"
 #: The default and the most that each setting may be, in metres, radians and seconds.

@@ -8,6 +8,7 @@ from bci_limb_nodes.control.urdf import Limits
 
 PULSE_US = (400.0, 2600.0)
 DYNAMIXEL_TICKS = (0.0, 4095.0)
+ADC_VOLTS = 5.0
 _CHANNELS = (0, 252)
 
 
@@ -24,8 +25,10 @@ class Calibration:
     #: The lowest and highest that the device is ever sent.
     range: tuple[float, float]
 
-    def to_device(self, value: float) -> float:
-        return min(max(self.zero + self.direction * self.scale * value, self.range[0]), self.range[1])
+    def to_device(self, value: float, start: float | None = None) -> float:
+        """Within the range, which is widened to take in ``start``."""
+        ends = self.range if start is None else (*self.range, start)
+        return min(max(self.zero + self.direction * self.scale * value, min(ends)), max(ends))
 
     def from_device(self, units: float) -> float:
         return (units - self.zero) / (self.direction * self.scale)
@@ -69,6 +72,16 @@ class Valve:
         return {self.channel: velocity * self.direction > 0} if abs(velocity) > self.threshold else {}
 
 
+@dataclass(frozen=True)
+class CurrentSense:
+    """A current sensor on an analog input, whose voltage tells the joint's effort."""
+
+    input: int
+    #: Volts with no effort, and volts for each N m or N.
+    zero: float
+    scale: float
+
+
 Actuator = Servo | Motor | Valves | Valve
 ACTUATOR_KEYS = ("servo", "motor", "valves", "valve")
 _Kind = TypeVar("_Kind", bound=Calibration)
@@ -96,6 +109,24 @@ def read_actuator(joint: Section, limits: Limits) -> Actuator | None:
 
 def read_servo(section: Section, limits: Limits, device_range: tuple[float, float]) -> Servo:
     return _calibration(Servo, section, (limits.lower, limits.upper), device_range)
+
+
+def read_current_sense(section: Section, limits: Limits) -> CurrentSense:
+    section.allow(("input", "zero", "scale"))
+    sense = CurrentSense(
+        section.integer("input", within=(0, 7)),
+        section.number("zero", 0.0, (0.0, ADC_VOLTS)),
+        section.positive("scale"),
+    )
+    # A sensor whose zero is mid-range swings both ways. It must reach the limit in each, well above the noise.
+    room = min(sense.zero, ADC_VOLTS - sense.zero) if sense.zero > 1 else ADC_VOLTS - sense.zero
+    if not 0.05 <= (volts := limits.effort * sense.scale) < room:
+        section.refuse(
+            "scale",
+            f"makes the joint's effort of {limits.effort:g} a swing of {volts:g} V, but it must be from 0.05 to "
+            f"{room:g} V. Set the joint's effort, or fit another sensor",
+        )
+    return sense
 
 
 def connections(actuator: Actuator | None) -> list[str]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 LIFE_S = 0.12
 #: A command that is older than this on arrival is stale.
 MAX_AGE_S = 0.5
+#: What is armed at the start waits this long for its first command, since the headset has yet to connect.
+START_S = 30.0
 
 
 @dataclass(frozen=True)

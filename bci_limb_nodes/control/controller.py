@@ -37,7 +37,8 @@ class Controller:
     ) -> dict[str, float]:
         """The targets after ``efforts``, each from 0 to 1, have acted since the last step.
 
-        With the limb's ``positions``, no target runs far ahead of its joint.
+        With the limb's ``positions``, no target runs far ahead of its joint. They can only hold a target back, so
+        false ones start no movement.
         """
         elapsed_s, self._time_s = time_s - self._time_s, time_s
         if not (unbroken := 0 < elapsed_s <= _MAX_STEP_S):
@@ -49,8 +50,7 @@ class Controller:
                 state = joint.law.step(state, drive, elapsed_s)
             target = state.position
             if positions is not None and joint.name in positions:
-                lead = self._lead(joint, drive)
-                target = min(max(target, positions[joint.name] - lead), positions[joint.name] + lead)
+                target = self._held_back(joint, drive, target, positions[joint.name])
             target = joint.limits.clip(target)
             # A law that is held back starts afresh, or its integral would wind up.
             self._states[joint.name] = state if target == state.position else LawState(target)
@@ -66,12 +66,13 @@ class Controller:
         )
         return min(max(drive, -1.0), 1.0)
 
-    def _lead(self, joint: Joint, drive: float) -> float:
-        """How far the target may be from the joint."""
+    def _held_back(self, joint: Joint, drive: float, target: float, position: float) -> float:
         one_command = joint.limits.speed * LIFE_S
-        before = self._drives[joint.name]
+        before, start = self._drives[joint.name], self._states[joint.name].position
+        # Beyond the tolerance, so that the supervisor still notices a joint that is stuck.
+        lead = joint.tolerance + one_command
         if before != 0 and before * drive <= 0:
             # The person has let go, so what the joint has not caught up with is given up.
-            return one_command
-        # Beyond the tolerance, so that the supervisor still notices a joint that is stuck.
-        return joint.tolerance + one_command
+            lead, start = one_command, start - math.copysign(joint.tolerance, before)
+        near = min(max(target, position - lead), position + lead)
+        return min(max(near, min(start, target)), max(start, target))

@@ -1,6 +1,6 @@
 """A profile: one limb's URDF, what each class does to which joint, and how the joints are wired."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,11 +10,13 @@ from bci_limb_nodes.control.actuators import (
     ACTUATOR_KEYS,
     DYNAMIXEL_TICKS,
     Actuator,
+    CurrentSense,
     Servo,
     Valve,
     Valves,
     connections,
     read_actuator,
+    read_current_sense,
     read_servo,
 )
 from bci_limb_nodes.control.laws import Law, OneSpeed, Travel, Velocity, read_law
@@ -26,9 +28,12 @@ from bci_limb_nodes.signals.blocks import REST
 FORMAT_VERSION = 1
 AIDS = ("wheelchair", "keyboard", "room")
 _SECTIONS = ("version", "urdf", "joints", "classes", "dwell_s", "bad_model")
-_JOINT_KEYS = ("home", "acceleration", "tolerance", "effort", "holding_effort", "law", *ACTUATOR_KEYS, "dynamixel")
+_WIRING_KEYS = (*ACTUATOR_KEYS, "dynamixel", "current_sense")
+_JOINT_KEYS = ("home", "acceleration", "tolerance", "effort", "holding_effort", "law", *_WIRING_KEYS)
 # What a joint gets by default: the time to reach top speed, and how long it may lag behind at that speed.
 _RAMP_S, _LAG_S = 0.07, 0.2
+# For each unit: the one that it is mistaken for, its name, and the most travel and speed that a worn joint has.
+_PLAUSIBLE = {"rad": ("degrees", "radians", 13.0, 15.0), "m": ("millimetres", "metres", 3.0, 3.0)}
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,14 @@ class Joint:
     dynamixel: Servo | None = None
     #: What a grasp keeps pressing with once it is blocked, in N m or N. Any other joint backs off.
     holding_effort: float | None = None
+    current_sense: CurrentSense | None = None
+    #: Numbers of this joint that look like degrees or millimetres.
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def slack(self) -> float:
+        """The play that backlash and friction may give the joint."""
+        return min(self.tolerance, (self.limits.upper - self.limits.lower) / 4) / 10
 
 
 @dataclass(frozen=True)
@@ -79,7 +92,7 @@ class Profile:
             "Fit a valve for each direction."
             for joint in self.joints
             if isinstance(joint.actuator, Valve)
-        ]
+        ] + [doubt for joint in self.joints for doubt in joint.doubts]
 
     def check_classes(self, classes: Iterable[str]) -> None:
         """Refuse a model that has a class to which this profile gives no meaning."""
@@ -190,17 +203,34 @@ def _read_joint(name: str, section: Section, limits: urdf.Limits) -> Joint:
             least = f"{2 * actuator.threshold:g}, which is half the velocity in the URDF"
             section.refuse("law", f"must be velocity for valves, with the joint's true speed, of at least {least}")
         law = OneSpeed(law.speed)
+    travel = limits.upper - limits.lower
+    tolerance = section.positive("tolerance", min(limits.speed * _LAG_S, travel / 4))
+    acceleration = section.positive("acceleration", limits.speed / _RAMP_S)
+    sensed = "current_sense" in section
     return Joint(
         name=name,
         limits=limits,
         home=home,
-        acceleration=section.positive("acceleration", limits.speed / _RAMP_S),
-        tolerance=section.positive("tolerance", min(limits.speed * _LAG_S, (limits.upper - limits.lower) / 4)),
+        acceleration=acceleration,
+        tolerance=tolerance if tolerance <= travel / 2 else travel / 4,
         law=law,
         actuator=actuator,
         dynamixel=read_servo(section.section("dynamixel"), limits, DYNAMIXEL_TICKS) if "dynamixel" in section else None,
         holding_effort=holding_effort,
+        current_sense=read_current_sense(section.section("current_sense"), limits) if sensed else None,
+        doubts=tuple(_doubts(name, limits, tolerance)),
     )
+
+
+def _doubts(name: str, limits: urdf.Limits, tolerance: float) -> Iterator[str]:
+    wrong, right, longest, fastest = _PLAUSIBLE[limits.unit]
+    hint = f"which looks like {wrong}. Give it in {right}"
+    if (travel := limits.upper - limits.lower) > longest:
+        yield f"{name} has limits of {limits.lower:g} to {limits.upper:g} in the URDF, {hint}."
+    if limits.speed > fastest:
+        yield f"{name} has a velocity of {limits.speed:g} in the URDF, {hint} a second."
+    if tolerance > travel / 2:
+        yield f"{name} has a tolerance of {tolerance:g}, {hint}. A quarter of its travel, {travel / 4:.3g}, is used."
 
 
 def _read_classes(section: Section, joints: tuple[Joint, ...]) -> dict[str, dict[str, float]]:

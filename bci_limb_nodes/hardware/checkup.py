@@ -16,7 +16,7 @@ from pathlib import Path
 from serial.tools.list_ports import comports
 
 from bci_limb_nodes.control.profile import Profile
-from bci_limb_nodes.hardware.driver import open_driver
+from bci_limb_nodes.hardware.driver import force_caution, open_driver
 from bci_limb_nodes.hardware.drivers.serial_driver import FIRST_ANSWER_S
 from bci_limb_nodes.network import HOW_TO_CLOSE, discovery_range, open_to_network
 
@@ -138,6 +138,8 @@ def check_device(spec: str, profile: Profile) -> Iterator[Finding]:
         yield Finding(Verdict.PROBLEM, feedback.fault or f"{spec} does not answer")
         return
     yield Finding(Verdict.OK, f"{spec} answers, and suits the profile {profile.name}")
+    if caution := force_caution(profile, feedback):
+        yield Finding(Verdict.WARNING, caution, "Limit it in the mechanism or the controller: see docs/safety.md.")
     if feedback.stop_pressed:
         remedy = "Release it. On an Arduino, a closed switch or a wire must join D2 to GND."
         yield Finding(Verdict.PROBLEM, "The stop button is pressed or not connected", remedy)

@@ -8,6 +8,9 @@ from typing import Protocol, runtime_checkable
 from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.plugins import load_plugin
 
+TICK_S = 0.02
+#: The longest that a device may leave us unanswered, and that a moving limb may go without a setpoint.
+WATCHDOG_S = 0.2
 _BUILTIN = {
     "sim": "bci_limb_nodes.hardware.drivers.sim:SimDriver",
     "arduino": "bci_limb_nodes.hardware.drivers.arduino:ArduinoDriver",
@@ -46,8 +49,6 @@ class Feedback:
     effort_limited: frozenset[str] = frozenset()
     #: The goals that the device holds its joints at, where a load makes those differ from ``positions``.
     goals: Mapping[str, float] = field(default_factory=dict)
-    #: The joints that the device itself has found blocked, as by their current.
-    blocked: frozenset[str] = frozenset()
 
     @property
     def hazard(self) -> str:
@@ -84,6 +85,14 @@ class DigitalOutputs(Protocol):
 
     def set_output(self, channel: int, on: bool) -> None:
         """Switch one output. Raises ``InputError`` for a channel that the device lacks or that a valve uses."""
+
+
+def force_caution(profile: Profile, feedback: Feedback) -> str:
+    """What to tell the user if the device does not limit every joint's effort, or ``""``."""
+    if not (free := [joint.name for joint in profile.joints if joint.name not in feedback.effort_limited]):
+        return ""
+    unnoticed = "" if feedback.measured else ", and a jam goes unnoticed"
+    return f"This driver does not limit the force of {', '.join(free)}{unnoticed}"
 
 
 def open_driver(spec: str, profile: Profile) -> Driver:

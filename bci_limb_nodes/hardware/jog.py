@@ -10,9 +10,9 @@ from bci_limb_nodes.control.command import Command
 from bci_limb_nodes.control.laws import OneSpeed
 from bci_limb_nodes.control.profile import Joint, Profile
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.hardware.driver import Driver
+from bci_limb_nodes.hardware.driver import TICK_S, Driver
 from bci_limb_nodes.hardware.latch import Latch
-from bci_limb_nodes.hardware.supervisor import TICK_S, Supervisor
+from bci_limb_nodes.hardware.supervisor import Supervisor
 
 #: How long to wait for a device or a node to answer.
 PATIENCE_S = 10.0

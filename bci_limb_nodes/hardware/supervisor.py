@@ -6,17 +6,15 @@ from collections.abc import Iterable
 from enum import StrEnum
 from itertools import chain
 
-from bci_limb_nodes.control.command import MAX_AGE_S, Command
+from bci_limb_nodes.control.actuators import Servo
+from bci_limb_nodes.control.command import MAX_AGE_S, START_S, Command
 from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.hardware.axis import Axis
-from bci_limb_nodes.hardware.driver import Driver, Feedback
+from bci_limb_nodes.hardware.driver import Driver, Feedback, Setpoint
 from bci_limb_nodes.hardware.latch import Latch
 
-TICK_S = 0.02
 #: A sender that is silent for this long is gone, and the limb must not move by itself when it comes back.
 SILENCE_S = 1.0
-#: A late tick makes up for no more time than this, so that the setpoint never leaps.
-MAX_STEP_S = 0.05
 
 
 class Drop(StrEnum):
@@ -42,8 +40,8 @@ class Supervisor:
         self.was_ready = False
         self._driver, self._latch = driver, latch
         self._axes = {joint.name: Axis(joint) for joint in profile.joints}
-        self._now_s = self._armed_s = -math.inf
-        self._heard_s: float | None = None
+        self._now_s = self._armed_s = self._heard_s = -math.inf
+        self._patience_s = SILENCE_S
         latch.hazards.append(self._hazard)
         latch.interlocks.append(self._interlock)
         latch.observers.insert(0, self._on_change)
@@ -54,6 +52,19 @@ class Supervisor:
         known = self.feedback.positions
         return {name: known.get(name, axis.setpoint.position) for name, axis in self._axes.items()}
 
+    @property
+    def setpoints(self) -> dict[str, Setpoint]:
+        return {name: axis.setpoint for name, axis in self._axes.items()}
+
+    @property
+    def blocked(self) -> list[str]:
+        """The joints that have met an obstacle, and wait to be asked anew."""
+        return [name for name, axis in self._axes.items() if axis.blocked and self._latch.armed]
+
+    def await_start(self) -> None:
+        """Call this after arming at the start, when the sender may not be running yet."""
+        self._patience_s = START_S
+
     def tick(self, now_s: float) -> None:
         self.feedback = self._driver.poll(now_s)
         self.was_ready |= self.feedback.ready
@@ -62,6 +73,9 @@ class Supervisor:
             self._latch.stop(hazard)
         if self._latch.armed and (problem := self._not_following()):
             self._latch.stop(problem)
+        if self._latch.armed:
+            for axis in self._axes.values():
+                axis.watch(self.feedback, now_s)
         self._check_silence(now_s)
         self._move(now_s)
 
@@ -69,33 +83,36 @@ class Supervisor:
         """Take all that has arrived, oldest first, and pass the result to the driver at once."""
         self._check_silence(now_s)
         for command in commands:
-            self._heard_s = now_s
             if drop := self._fault_in(command) or self._reason_to_ignore(command, now_s):
                 self.dropped[drop] += 1
                 continue
             self.n_accepted += 1
+            self._heard_s, self._patience_s = now_s, SILENCE_S
             for name, position in zip(command.names, command.positions, strict=True):
                 self._axes[name].aim(position, command.duration_s, now_s)
         self._move(now_s)
 
     def _move(self, now_s: float) -> None:
-        step_s, self._now_s = min(now_s - self._now_s, MAX_STEP_S), now_s
+        elapsed_s, self._now_s = now_s - self._now_s, now_s
         if self._latch.armed:
             for axis in self._axes.values():
-                axis.advance(step_s, now_s)
-            self._driver.move({name: axis.setpoint for name, axis in self._axes.items()}, now_s)
+                axis.advance(elapsed_s, now_s)
+            self._driver.move(self.setpoints, now_s)
 
     def _on_change(self) -> None:
         if self._latch.armed:
-            self._armed_s, self._heard_s = self._now_s, None
+            self._armed_s, self._heard_s = self._now_s, self._now_s
+            self._patience_s = SILENCE_S
             for name, position in self.positions.items():
-                self._axes[name].place(position)
+                self._axes[name].place(position, self.feedback.goals.get(name))
+                if name not in self.feedback.positions:
+                    self._axes[name].reckon()
         else:
             self._driver.halt()
 
     def _check_silence(self, now_s: float) -> None:
-        if self._heard_s is not None and now_s - self._heard_s > SILENCE_S:
-            self._latch.disarm(f"no command came for {SILENCE_S:g} s")
+        if now_s - self._heard_s > self._patience_s:
+            self._latch.disarm(f"no command came for {self._patience_s:g} s")
 
     def _fault_in(self, command: Command) -> Drop | None:
         names, points = command.names, (command.positions, *command.other_points)
@@ -133,6 +150,11 @@ class Supervisor:
                     f"{name} is at {position:.3g} {joint.limits.unit}, outside its limits of {joint.limits.lower:g} "
                     f"to {joint.limits.upper:g}. Move it back by hand, or correct its calibration"
                 )
+            # A device that puts out pulses would pull this one into its range at once.
+            if name in self.feedback.positions and not self.feedback.measured and isinstance(joint.actuator, Servo):
+                pulse_us = joint.actuator.to_device(position)
+                if abs(joint.actuator.from_device(pulse_us) - position) * joint.actuator.scale > 1:
+                    return f"{name} was left at a pulse outside its range. Widen that, or restart the device at home"
         return ""
 
     def _not_following(self) -> str:

@@ -10,8 +10,8 @@ from std_msgs.msg import String
 from bci_limb_nodes.assistive.aid import Aid, AidSupervisor, Choice
 from bci_limb_nodes.control.profile import Profile, load_profile
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.hardware.driver import TICK_S
 from bci_limb_nodes.hardware.latch import Latch
-from bci_limb_nodes.hardware.supervisor import TICK_S
 from bci_limb_nodes.nodes.aid_topics import AID_VIEW
 from bci_limb_nodes.nodes.base import ERROR, OK, LimbNode, Status
 from bci_limb_nodes.nodes.limb_messages import waited_s

@@ -137,6 +137,12 @@ class LimbNode(LifecycleNode):
         service = self.create_service(service_type, name, callback)
         self._undo.append(lambda: self.destroy_service(service))
 
+    def call_on(self, service_type: Any, name: str) -> Any:
+        """A client of another node's service."""
+        client = self.create_client(service_type, name)
+        self._undo.append(lambda: self.destroy_client(client))
+        return client
+
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
         """Call ``callback`` on the steady clock, which paused or skewed time cannot stop."""
         timer = self.create_timer(period_s, self._if_active(callback), clock=self._steady)

@@ -6,6 +6,7 @@ from importlib import import_module
 from bci_limb_nodes import nodes
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.nodes.base import LimbNode
+from bci_limb_nodes.nodes.limb_topics import STOP
 from bci_limb_nodes.nodes.topics import DIAGNOSTICS, Topic
 
 
@@ -22,6 +23,6 @@ def node_class(name: str) -> type[LimbNode]:
 
 
 def all_topics() -> tuple[Topic, ...]:
-    """Every topic that any node may publish."""
+    """Every topic that any node may publish, and ``stop``."""
     topics = {topic.name: topic for name in node_names() for topic in node_class(name).PUBLISHES}
-    return (*topics.values(), DIAGNOSTICS)
+    return (*topics.values(), STOP, DIAGNOSTICS)

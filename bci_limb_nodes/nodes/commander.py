@@ -23,10 +23,11 @@ class Commander:
         self._node = node
         self._names = {joint.name for joint in profile.joints}
         self._controller = Controller(profile)
-        self._joints = JointWatcher(node, self._names, MAX_AGE_S)
+        self._joints = JointWatcher(node, profile.joints, MAX_AGE_S)
         self._safety = subscribe_polled(node, SAFETY_STATE)
         self._stamps = StampTranslator()
         self._armed = self._following = False
+        self._dispute = ""
 
     def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time) -> None:
         """Call this for every decision, with no efforts at rest. ``stamp`` is that of the newest sample used."""
@@ -34,8 +35,12 @@ class Commander:
             self._armed, self._following = state.state == SafetyState.ARMED, False
         positions = self._joints.positions()
         sighted = positions.keys() == self._names
+        if (dispute := self._joints.dispute()) and not self._dispute:
+            self._node.log.warning(f"The limb's position is in doubt: {dispute}.")
+        self._dispute = dispute
         if not self._following:
             self._controller.place(positions)
+            sighted &= not dispute
         self._following = self._armed and sighted
 
         message = trajectory_message(self._controller.step(efforts, time_s, positions), LIFE_S)

@@ -5,16 +5,21 @@ import time
 from contextlib import ExitStack
 from typing import Any
 
-from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from bci_limb_nodes.control.profile import load_profile
-from bci_limb_nodes.hardware.driver import open_driver
+from bci_limb_nodes.hardware.driver import TICK_S, force_caution, open_driver
 from bci_limb_nodes.hardware.latch import Latch
-from bci_limb_nodes.hardware.supervisor import TICK_S, Drop, Supervisor
+from bci_limb_nodes.hardware.supervisor import Drop, Supervisor
 from bci_limb_nodes.nodes.base import ERROR, OK, WARN, LimbNode, Status
-from bci_limb_nodes.nodes.limb_messages import read_command
-from bci_limb_nodes.nodes.limb_topics import JOINT_COMMANDS, JOINT_STATES, ROBOT_DESCRIPTION, SAFETY_STATE
+from bci_limb_nodes.nodes.limb_messages import joint_state_message, read_command
+from bci_limb_nodes.nodes.limb_topics import (
+    JOINT_COMMANDS,
+    JOINT_SETPOINTS,
+    JOINT_STATES,
+    ROBOT_DESCRIPTION,
+    SAFETY_STATE,
+)
 from bci_limb_nodes.nodes.parameters import Parameter
 from bci_limb_nodes.nodes.ros2_control import Ros2ControlDriver
 from bci_limb_nodes.nodes.safety_services import SafetyServices
@@ -33,7 +38,7 @@ class HardwareNode(LimbNode):
         Parameter("driver", "sim", "sim, arduino:PORT, maestro:PORT, dynamixel:PORT or ros2_control[:CONTROLLER]."),
         Parameter("arm", False, "Arm once, if the device is ready in time. Never use it on a node that respawns."),
     )
-    PUBLISHES = (JOINT_STATES, ROBOT_DESCRIPTION, SAFETY_STATE)
+    PUBLISHES = (JOINT_STATES, JOINT_SETPOINTS, ROBOT_DESCRIPTION, SAFETY_STATE)
 
     def __init__(self, **node_options: Any) -> None:
         super().__init__(**node_options)
@@ -61,6 +66,7 @@ class HardwareNode(LimbNode):
         self.advertise(ROBOT_DESCRIPTION).publish(String(data=self.profile.description))
         self._commands = self.listen_in_batches(JOINT_COMMANDS, self._on_commands)
         self.every(TICK_S, self._tick)
+        self._force_caution: str | None = None
         self._arm_at_start = self.setting("arm")
         self._reported = self.supervisor.dropped.copy()
         for caution in self.profile.cautions:
@@ -98,13 +104,15 @@ class HardwareNode(LimbNode):
     def _tick(self) -> None:
         stamp = self.get_clock().now().to_msg()
         self.supervisor.tick(time.monotonic())
+        if self.supervisor.feedback.ready and self._force_caution is None:
+            self._force_caution = force_caution(self.profile, self.supervisor.feedback)
+            if self._force_caution:
+                self.log.warning(f"{self._force_caution}.")
         if self._arm_at_start and self._untouched:
             self._arm_when_ready()
         if self._states is not None and self.supervisor.feedback.ready:
-            positions = self.supervisor.positions
-            message = JointState(name=list(positions), position=[float(at) for at in positions.values()])
-            message.header.stamp = stamp
-            self._states.publish(message)
+            feedback = self.supervisor.feedback
+            self._states.publish(joint_state_message(self.supervisor.positions, feedback.efforts, stamp))
 
     def _arm_when_ready(self) -> None:
         # A lab's controller is started on purpose, and Gazebo may take a minute over it.
@@ -113,6 +121,8 @@ class HardwareNode(LimbNode):
         self._untouched = refusal is None
         if refusal:
             self.log.warning(f"Cannot arm: {refusal}.")
+        elif self.latch.armed:
+            self.supervisor.await_start()
 
     def _on_commands(self, batch: list[Any]) -> None:
         now_ns = self.get_clock().now().nanoseconds
@@ -128,11 +138,14 @@ class HardwareNode(LimbNode):
     def _device_status(self) -> Status:
         feedback = self.supervisor.feedback
         values = {"driver": self.setting("driver"), "profile": self.profile.name, "measured": feedback.measured}
+        values["force_limited"] = self._force_caution == ""
         overdue = time.monotonic() - self._active_s > _PATIENCE_S
         if feedback.fault:
             return Status("device", ERROR, feedback.fault, values, logged=overdue)
         if not feedback.ready:
             return Status("device", WARN, "the device is not answering", values, logged=overdue)
+        if blocked := self.supervisor.blocked:
+            return Status("device", WARN, f"{', '.join(blocked)} met an obstacle", values, logged=True)
         return Status("device", OK, "ready", values)
 
     def _command_status(self) -> Status:

@@ -6,7 +6,8 @@ from bisect import bisect_left
 from collections.abc import Mapping
 from typing import Any
 
-from builtin_interfaces.msg import Duration
+from builtin_interfaces.msg import Duration, Time
+from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from bci_limb_nodes.control.command import LIFE_S, Command
@@ -54,3 +55,11 @@ def waited_s(receipt: Mapping[str, Any]) -> float:
     """How long a message lay in this process's queue. 0 if the middleware does not tell."""
     received_ns = receipt["received_timestamp"]
     return max(time.time_ns() - received_ns, 0) / 1e9 if received_ns else 0.0
+
+
+def joint_state_message(positions: Mapping[str, float], efforts: Mapping[str, float], stamp: Time) -> JointState:
+    """Efforts are left out if no joint measures its own, and are NaN for a joint that does not."""
+    message = JointState(name=list(positions), position=[float(at) for at in positions.values()])
+    message.effort = [float(efforts.get(name, math.nan)) for name in positions] if efforts else []
+    message.header.stamp = stamp
+    return message

@@ -10,6 +10,7 @@ from bci_limb_nodes.nodes.topics import Topic
 
 JOINT_COMMANDS = Topic("joint_commands", JointTrajectory, "Targets for some or all joints", depth=100)
 JOINT_STATES = Topic("joint_states", JointState, "Where the joints are, 50 times a second", depth=100)
+JOINT_SETPOINTS = Topic("joint_setpoints", JointState, "What ros2_control is sent, for the record", depth=100)
 ROBOT_DESCRIPTION = Topic("robot_description", String, "The limb's URDF", latched=True)
 SAFETY_STATE = Topic("safety_state", SafetyState, "Disarmed, armed or stopped, and why", latched=True)
 STOP = Topic("stop", Empty, "Any message stops the limb", depth=10)

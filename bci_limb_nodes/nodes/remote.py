@@ -16,8 +16,8 @@ from std_srvs.srv import Trigger
 from bci_limb.msg import SafetyState
 from bci_limb_nodes.control.command import Command
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.hardware.driver import TICK_S
 from bci_limb_nodes.hardware.jog import PATIENCE_S
-from bci_limb_nodes.hardware.supervisor import TICK_S
 from bci_limb_nodes.nodes.limb_messages import trajectory_message
 from bci_limb_nodes.nodes.limb_topics import (
     ARM_SERVICE,

@@ -10,10 +10,12 @@ from trajectory_msgs.msg import JointTrajectory
 
 from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.hardware.driver import Feedback, Setpoint
-from bci_limb_nodes.hardware.supervisor import TICK_S
+from bci_limb_nodes.hardware.driver import TICK_S, Feedback, Setpoint
+from bci_limb_nodes.hardware.trail import Trail
 from bci_limb_nodes.nodes.base import LimbNode
-from bci_limb_nodes.nodes.limb_messages import trajectory_message
+from bci_limb_nodes.nodes.joint_order import JointOrder
+from bci_limb_nodes.nodes.limb_messages import joint_state_message, trajectory_message
+from bci_limb_nodes.nodes.limb_topics import JOINT_SETPOINTS
 from bci_limb_nodes.nodes.polling import JointWatcher
 from bci_limb_nodes.nodes.topics import Topic
 
@@ -40,14 +42,20 @@ class Ros2ControlDriver:
                 "or ros2_control:forward_position_controller/commands."
             ) from error
         self._topic = Topic(name, Float64MultiArray if self._forward else JointTrajectory, "Setpoints", depth=1)
-        self._names = [joint.name for joint in profile.joints]
+        self._profile, self._names = profile, [joint.name for joint in profile.joints]
+        self._trails = {joint.name: Trail(joint.tolerance) for joint in profile.joints}
+        #: What the controller was last sent.
+        self._goals: dict[str, float] = {}
         self._publisher: Any = None
         self._moving = False
 
     def attach(self, node: LimbNode) -> None:
         """Join the graph through the hardware node. Call this before anything else."""
         self._publisher = node.advertise(self._topic)
-        self._joints = JointWatcher(node, self._names, _STATES_TIMEOUT_S)
+        # On a topic of ours, since a bag of the controller's own would drive it past the supervisor when played.
+        self._record, self._clock = node.advertise(JOINT_SETPOINTS), node.get_clock()
+        self._joints = JointWatcher(node, self._profile.joints, _STATES_TIMEOUT_S)
+        self._order = JointOrder(node, self._publisher.topic_name, self._names) if self._forward else None
 
     def poll(self, now_s: float) -> Feedback:
         positions = self._joints.positions()
@@ -56,7 +64,19 @@ class Ros2ControlDriver:
             fault = f"joint_states has no news of {', '.join(missing)}"
         elif not self._publisher.get_subscription_count():
             fault = f"no controller listens on {self._publisher.topic_name}"
-        return Feedback(ready=not fault, positions=positions, measured=True, fault=fault)
+            self._forget_controller()
+        elif not self._moving:
+            fault = self._joints.dispute() or (self._order.check(now_s) if self._order else "")
+        if fault:
+            return Feedback(ready=False, positions=positions, measured=True, fault=fault)
+        goals = {}
+        for joint in self._profile.joints:
+            if (goal := self._goals.get(joint.name)) is not None:
+                self._trails[joint.name].note(goal, positions[joint.name], now_s)
+                # Further off, it has been moved by something else since.
+                if abs(goal - positions[joint.name]) <= joint.tolerance / 2:
+                    goals[joint.name] = goal
+        return Feedback(positions=positions, measured=True, goals=goals)
 
     def move(self, setpoints: Mapping[str, Setpoint], now_s: float) -> None:
         self._moving = True
@@ -65,14 +85,26 @@ class Ros2ControlDriver:
     def halt(self) -> None:
         # The controller lags behind its setpoint, and would go on to it. Without news, the last setpoint stands.
         if self._moving and len(positions := self._joints.positions()) == len(self._names):
-            self._send({name: positions[name] for name in self._names})
+            trusted = not self._joints.dispute()
+            self._send(
+                {name: self._trails[name].hold(positions[name]) for name in self._names} if trusted else self._goals
+            )
         self._moving = False
 
     def close(self) -> None:
         self.halt()
 
-    def _send(self, positions: Mapping[str, float]) -> None:
-        if self._forward:
-            self._publisher.publish(Float64MultiArray(data=list(positions.values())))
+    def _forget_controller(self) -> None:
+        self._goals = {}
+        if self._order:
+            self._order.forget()
+
+    def _send(self, positions: dict[str, float]) -> None:
+        if not positions:
+            return
+        self._goals = positions
+        if self._order:
+            self._publisher.publish(Float64MultiArray(data=[positions[name] for name in self._order.names]))
         else:
             self._publisher.publish(trajectory_message(positions, TICK_S))
+        self._record.publish(joint_state_message(positions, {}, self._clock.now().to_msg()))

@@ -17,6 +17,8 @@ DRIVE_MODE, OPERATING_MODE, TORQUE, HARDWARE_ERROR, WATCHDOG, VELOCITY, GOAL, PR
     116,
     132,
 )
+MODEL, HOMING_OFFSET, PWM_LIMIT, MAX_POSITION, MIN_POSITION, P_GAIN, GOAL_PWM, CURRENT = 0, 20, 36, 48, 52, 84, 100, 126
+XM430_W350 = {MODEL: 1020, PWM_LIMIT: 885, MAX_POSITION: 4095, P_GAIN: 800, GOAL_PWM: 885}
 TRIPPED = 0xFF
 
 
@@ -39,18 +41,37 @@ class Servo:
     def __init__(self, position):
         self.table = bytearray(147)
         self.table[OPERATING_MODE] = 3
+        for address, value in XM430_W350.items():
+            struct.pack_into("<h", self.table, address, value)
+        #: How far a load keeps it below its goal, in ticks.
+        self.droop = 0.0
         self.position, self.blocked = position, False
         self.silence_s = 0.0
 
     def __getitem__(self, address):
         return struct.unpack_from("<i", self.table, address)[0]
 
+    def word(self, address):
+        return struct.unpack_from("<h", self.table, address)[0]
+
+    @property
+    def pwm(self):
+        """As a share of all that it has: the P gain over 128, times the error, cut at Goal PWM."""
+        pwm, most = self.word(P_GAIN) / 128 * (self[GOAL] - self.position), self.word(GOAL_PWM)
+        return max(-most, min(most, pwm)) / 885 * bool(self.table[TORQUE])
+
     def read(self, address, size):
+        struct.pack_into("<h", self.table, CURRENT, round(self.pwm * 2.3 / 0.00269))
         struct.pack_into("<i", self.table, PRESENT, round(self.position))
         return bytes(self.table[address : address + size])
 
     def write(self, address, data):
-        if address == GOAL and self.table[WATCHDOG] == TRIPPED:
+        value = int.from_bytes(data, "little", signed=True)
+        if address in (GOAL, GOAL_PWM, VELOCITY) and self.table[WATCHDOG] == TRIPPED:
+            return
+        if address == GOAL and not self[MIN_POSITION] <= value <= self[MAX_POSITION]:
+            return
+        if address == GOAL_PWM and abs(value) > self.word(PWM_LIMIT):
             return
         if address == WATCHDOG and self.table[WATCHDOG] == TRIPPED and data != b"\0":
             return
@@ -67,7 +88,7 @@ class Servo:
         if self.blocked or self.table[WATCHDOG] == TRIPPED:
             return False
         before, ticks_s = self.position, self[VELOCITY] * 0.229 * 4096 / 60 or math.inf
-        self.position = approach(before, self[GOAL], ticks_s * duration_s)
+        self.position = approach(before, self[GOAL] - self.droop, ticks_s * duration_s)
         return self.position != before
 
 

@@ -9,13 +9,11 @@ from dataclasses import replace
 
 from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.hardware.driver import Feedback, Setpoint
+from bci_limb_nodes.hardware.driver import WATCHDOG_S, Feedback, Setpoint
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError, SerialLine
 
 #: A device's own speed limit is this much above the URDF's, so that it catches up after a late command.
 SPEED_MARGIN = 1.25
-#: The longest that a device may leave us unanswered, and that a moving limb may go without a command.
-TIMEOUT_S = 0.2
 #: Opening its port restarts an Arduino, which takes up to 3 s.
 FIRST_ANSWER_S = 4.0
 # Longer than any device's watchdog, which our questions would otherwise feed.
@@ -117,15 +115,15 @@ class SerialDriver(ABC):
             raise DeviceError("sends damaged replies. Check the line for noise and loose wires")
 
     def _check_commands(self, now_s: float) -> None:
-        if self._moved_s is not None and now_s - self._moved_s > TIMEOUT_S:
-            raise DeviceError(f"was halted by the watchdog, after {TIMEOUT_S * 1000:.0f} ms without a command")
+        if self._moved_s is not None and now_s - self._moved_s > WATCHDOG_S:
+            raise DeviceError(f"was halted by the watchdog, after {WATCHDOG_S * 1000:.0f} ms without a command")
 
     def _check_answers(self, now_s: float) -> None:
         if self._complain_s is None:
             self._complain_s = now_s + FIRST_ANSWER_S
         if self._unanswered_s is None:
             self._unanswered_s = now_s
-        elif now_s - self._unanswered_s > TIMEOUT_S:
+        elif now_s - self._unanswered_s > WATCHDOG_S:
             if self._ready:
                 raise DeviceError("has stopped answering. Check its cable and its power")
             if now_s > self._complain_s and not self._fault:

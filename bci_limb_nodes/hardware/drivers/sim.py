@@ -29,6 +29,8 @@ class SimDriver:
         self._model = _build_model(profile)
         self._data = mujoco.MjData(self._model)
         self._slots = [int(self._model.joint(joint.name).qposadr[0]) for joint in self._joints]
+        self._ids = [self._model.joint(joint.name).id for joint in self._joints]
+        self._dofs = self._model.jnt_dofadr[self._ids]
         self._data.qpos[self._slots] = self._data.act[:] = [joint.home for joint in self._joints]
         self._now_s: float | None = None
         self.halt()
@@ -37,10 +39,14 @@ class SimDriver:
         self._simulate(now_s)
         positions = self._data.qpos.tolist()
         named = {joint.name: positions[slot] for joint, slot in zip(self._joints, self._slots, strict=True)}
-        return Feedback(positions=named, measured=True)
+        efforts = dict(zip(named, self._data.qfrc_actuator[self._dofs].tolist(), strict=True))
+        return Feedback(positions=named, measured=True, efforts=efforts, effort_limited=frozenset(named))
 
     def move(self, setpoints: Mapping[str, Setpoint], now_s: float) -> None:
         self._simulate(now_s)
+        for joint, index in zip(self._joints, self._ids, strict=True):
+            effort = min(setpoints[joint.name].effort, joint.limits.effort)
+            self._model.jnt_actfrclimited[index], self._model.jnt_actfrcrange[index] = True, (-effort, effort)
         self._glide_to([setpoints[joint.name].position for joint in self._joints])
 
     def halt(self) -> None:

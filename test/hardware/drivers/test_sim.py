@@ -3,8 +3,7 @@ import pytest
 
 from bci_limb_nodes.control.profile import load_profile, profile_names
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.hardware.driver import open_driver
-from bci_limb_nodes.hardware.supervisor import TICK_S
+from bci_limb_nodes.hardware.driver import TICK_S, open_driver
 from support.limbs import Bench, write_profile
 
 ARM = load_profile("arm")

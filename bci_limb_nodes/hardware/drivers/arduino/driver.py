@@ -15,6 +15,7 @@ from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
 _HALTS = {
     State.HALTED_BY_WATCHDOG: "was halted by its watchdog, since commands did not reach it",
     State.HALTED_BY_NOISE: "receives damaged commands. Check the line for noise and loose wires",
+    State.HALTED_BY_OVERLOAD: "was halted because a joint pressed harder than its effort allows. Free the joint",
 }
 
 
@@ -29,6 +30,9 @@ class ArduinoDriver(SerialDriver):
         self._actuators = {name: actuator for name, (actuator, _) in wired.items()}
         self._layout = protocol.layout_payload([channel for _, channel in wired.values()])
         self._pin_users = {pin: name for name, (_, used) in wired.items() for pin in (used.pin, used.reverse_pin)}
+        self._sensors = protocol.sense_payload(wiring.wire_sensors(profile, self._pin_users))
+        self._senses = {joint.name: joint.current_sense for joint in profile.joints if joint.current_sense}
+        self._pin_users |= {wiring.ANALOG_PIN + sense.input: name for name, sense in self._senses.items()}
         self._switches: dict[int, bool] = {}
         self._sequence = 0
         self._forget()
@@ -38,7 +42,9 @@ class ArduinoDriver(SerialDriver):
         """Switch a lamp or the like, armed or not. It outlasts a halt, and is restored after a fault."""
         pin = wiring.output_pin(channel, "A switch")
         if pin in self._pin_users:
-            raise InputError(f"Output {channel} works a valve of {self._pin_users[pin]}. Choose another output.")
+            raise InputError(
+                f"Output {channel} works a valve or sensor of {self._pin_users[pin]}. Choose another output."
+            )
         self._switches[pin] = bool(on)
         if self._ready:
             with suppress(DeviceError):  # The next poll reports a lost port.
@@ -63,21 +69,31 @@ class ArduinoDriver(SerialDriver):
         if self._status is None:
             if self._awaited is None:
                 self._awaited = self._send(Message.CONFIGURE, self._layout)
+                if self._senses:
+                    self._awaited = self._send(Message.SENSE, self._sensors)
             return None
         self._ask(self._status)
         positions = {
             name: actuator.from_device(level)
-            for (name, actuator), level in zip(self._actuators.items(), self._status.levels, strict=True)
+            for (name, actuator), level in zip(self._actuators.items(), self._status.levels, strict=False)
             if isinstance(actuator, Servo) and level
         }
+        readings = self._status.levels[len(self._actuators) :]
+        efforts = {
+            name: (reading / wiring.STEPS_PER_VOLT - sense.zero) / sense.scale
+            for (name, sense), reading in zip(self._senses.items(), readings, strict=True)
+        }
         # A press too short to be seen shows in the permit.
-        return Feedback(positions=positions, stop_pressed=pressed or self._status.button_open or self._revoked())
+        pressed |= self._status.button_open or self._revoked()
+        return Feedback(positions=positions, stop_pressed=pressed, efforts=efforts, effort_limited=frozenset(efforts))
 
     def _accept(self, status: Status) -> bool:
         if self._status is None and status.sequence != self._awaited:
             return False
         self._note_answer()
-        if status.state is State.UNCONFIGURED or len(status.levels) != len(self._actuators):
+        if self._senses and len(status.levels) == len(self._actuators):
+            raise DeviceError("has a firmware that reads no current sensor. Flash the firmware of this release")
+        if status.state is State.UNCONFIGURED or len(status.levels) != len(self._actuators) + len(self._senses):
             raise DeviceError("has restarted. Check its power" if self._status else "refuses the profile's wiring")
         if status.state is not State.RUNNING and self._is_after_awaited(status):
             self._awaited = None

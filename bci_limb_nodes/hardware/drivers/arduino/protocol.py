@@ -11,6 +11,7 @@ from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
 VERSION = 1
 BAUD = 115_200
 NO_PIN = 0xFF
+ADC_STEPS = 1024
 #: As the target of a single valve, leaves it as it is.
 KEEP = -1
 
@@ -27,6 +28,7 @@ class Message(IntEnum):
     SET = 3
     HALT = 4
     SWITCH = 5
+    SENSE = 6
     STATUS = 0x80
 
 
@@ -44,6 +46,7 @@ class State(IntEnum):
     HALTED_BY_WATCHDOG = 3
     HALTED_BY_NOISE = 4
     HALTED_BY_BUTTON = 5
+    HALTED_BY_OVERLOAD = 6
 
 
 @dataclass(frozen=True)
@@ -66,11 +69,17 @@ class Status:
     permit: int
     button_open: bool
     high_pins: int
+    #: One for each channel, and then the reading of each current sensor.
     levels: tuple[int, ...]
 
 
 def layout_payload(channels: Sequence[Channel]) -> bytes:
     return b"".join(_CHANNEL.pack(*astuple(channel)) for channel in channels)
+
+
+def sense_payload(sensors: Sequence[tuple[int, int, int, int]]) -> bytes:
+    """Each is a channel's index, an analog input, its reading with no effort, and how far that may change."""
+    return b"".join(struct.pack("<BBhh", *sensor) for sensor in sensors)
 
 
 def set_payload(permit: int, targets: Sequence[int]) -> bytes:

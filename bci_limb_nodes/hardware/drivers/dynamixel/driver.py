@@ -1,10 +1,8 @@
 """The conversation on the bus. It is half duplex, so writes go out with the next question, once all have answered."""
 
-import math
 from collections.abc import Mapping
 
-from bci_limb_nodes.control.actuators import Servo
-from bci_limb_nodes.control.profile import Joint, Profile
+from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
 from bci_limb_nodes.hardware.drivers.dynamixel import registers
@@ -16,19 +14,16 @@ from bci_limb_nodes.hardware.drivers.dynamixel.packets import (
     sync_read,
     sync_write,
 )
-from bci_limb_nodes.hardware.drivers.dynamixel.registers import ServoState
-from bci_limb_nodes.hardware.drivers.serial_driver import SPEED_MARGIN, SerialDriver
+from bci_limb_nodes.hardware.drivers.dynamixel.servo import WATCHDOG, BusServo
+from bci_limb_nodes.hardware.drivers.serial_driver import SerialDriver
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
 
 _BAUDS = (115_200, 1_000_000, 2_000_000, 3_000_000, 4_000_000)
 _DEFAULT_BAUD = 1_000_000
-_WATCHDOG = round(0.16 / registers.WATCHDOG_UNIT_S)
 _LONGEST_ROUND_S = 0.018
 _RETURN_DELAY_S = 0.0005
 _REPLY_TIMEOUT_S = 0.05
 _ROUNDS_MISSED = 3
-# A reading is about this many rounds old by the time that a goal made from it arrives.
-_READING_AGE = 2
 
 
 class DynamixelDriver(SerialDriver):
@@ -38,10 +33,9 @@ class DynamixelDriver(SerialDriver):
 
     def __init__(self, address: str, profile: Profile) -> None:
         port, baud = _split_address(address, len(profile.joints))
-        self._servos = {joint.name: _servo(joint, profile) for joint in profile.joints}
-        self._ids = [servo.channel for servo in self._servos.values()]
-        self._velocities = {self._servos[joint.name].channel: _velocity(joint, profile) for joint in profile.joints}
-        self._questions = {block: sync_read(*block, self._ids) for block in (registers.MODES, registers.STATE)}
+        self._servos = {joint.name: BusServo(joint, profile) for joint in profile.joints}
+        self._ids = [servo.id for servo in self._servos.values()]
+        self._questions = {block: sync_read(*block, self._ids) for block in (registers.SETUP, registers.STATE)}
         self._n_missed = 0
         self.advice = (
             f"Check the power, and that Dynamixel Wizard finds ID {', '.join(map(str, self._ids))} at {baud} baud"
@@ -50,11 +44,12 @@ class DynamixelDriver(SerialDriver):
         super().__init__(port, baud, profile)
 
     def _forget(self) -> None:
-        self._block = registers.MODES
+        self._block = registers.SETUP
         self._asked_s: float | None = None
         self._received = b""
-        self._states: dict[int, ServoState] = {}
-        self._earlier_states: dict[int, ServoState] = {}
+        self._known = False
+        self._pwms: dict[int, int] = {}
+        self._sent_pwms: dict[int, int] = {}
         self._goals: dict[int, int] = {}
         self._hold_goals: dict[int, int] = {}
         self._running = False
@@ -64,18 +59,23 @@ class DynamixelDriver(SerialDriver):
             self._line.read()
             self._ask(b"", now_s)
         elif replies := self._complete_replies():
-            self._take(replies)
+            self._take(replies, now_s)
             self._ask(self._goal_writes(), now_s)
         elif now_s - self._asked_s > _REPLY_TIMEOUT_S:
             self._note_miss(now_s)
             # No new goal goes to servos that cannot be heard.
             self._ask(b"", now_s)
-        if not self._states:
+        if not self._known:
             return None
-        positions = {
-            name: servo.from_device(self._states[servo.channel].position) for name, servo in self._servos.items()
-        }
-        return Feedback(positions=positions, measured=True)
+        servos = self._servos.items()
+        efforts = {name: effort for name, servo in servos if (effort := servo.effort) is not None}
+        return Feedback(
+            positions={name: servo.position for name, servo in servos},
+            measured=True,
+            efforts=efforts,
+            effort_limited=frozenset(efforts),
+            goals={name: goal for name, servo in servos if (goal := servo.held_goal) is not None},
+        )
 
     def _ask(self, writes: bytes, now_s: float) -> None:
         self._asked_s, self._received = now_s, b""
@@ -86,21 +86,21 @@ class DynamixelDriver(SerialDriver):
         replies = read_replies(self._received, self._block[1])
         return {servo_id: replies[servo_id] for servo_id in self._ids} if replies.keys() >= set(self._ids) else {}
 
-    def _take(self, replies: Mapping[int, Reply]) -> None:
+    def _take(self, replies: Mapping[int, Reply], now_s: float) -> None:
         self._note_answer()
         self._asked_s, self._n_missed = None, 0
-        if self._block == registers.MODES:
-            for servo_id, reply in replies.items():
-                registers.check_modes(servo_id, reply)
+        if self._block == registers.SETUP:
+            for servo in self._servos.values():
+                servo.take_setup(replies[servo.id])
             self._block = registers.STATE
             return
-        states = {servo_id: registers.read_state(servo_id, reply) for servo_id, reply in replies.items()}
-        self._earlier_states, self._states = self._states or states, states
-        for servo_id, state in states.items():
-            if state.goal == self._hold_goals.get(servo_id) or state.watchdog == registers.WATCHDOG_TRIPPED:
-                self._hold_goals.pop(servo_id, None)
+        for servo in self._servos.values():
+            servo.take_state(replies[servo.id], now_s)
+            if servo.state.goal == self._hold_goals.get(servo.id) or servo.state.watchdog == registers.WATCHDOG_TRIPPED:
+                self._hold_goals.pop(servo.id, None)
             if self._running:
-                _check_running(servo_id, state)
+                servo.check_running(self._sent_pwms.get(servo.id))
+        self._known = True
 
     def _note_miss(self, now_s: float) -> None:
         self._asked_s = None
@@ -118,6 +118,8 @@ class DynamixelDriver(SerialDriver):
         if not self._goals:
             return b""
         goals = sync_write(*registers.GOAL_POSITION, self._goals)
+        if self._pwms and (not self._running or self._pwms != self._sent_pwms):
+            goals, self._sent_pwms = sync_write(*registers.GOAL_PWM, self._pwms) + goals, self._pwms
         if self._running:
             return goals
         self._running, self._hold_goals = True, {}
@@ -125,9 +127,9 @@ class DynamixelDriver(SerialDriver):
         return b"".join(
             (
                 sync_write(*registers.BUS_WATCHDOG, dict.fromkeys(self._ids, 0)),
-                sync_write(*registers.PROFILE_VELOCITY, self._velocities),
+                sync_write(*registers.PROFILE_VELOCITY, {servo.id: servo.velocity for servo in self._servos.values()}),
                 goals,
-                sync_write(*registers.BUS_WATCHDOG, dict.fromkeys(self._ids, _WATCHDOG)),
+                sync_write(*registers.BUS_WATCHDOG, dict.fromkeys(self._ids, WATCHDOG)),
                 sync_write(*registers.TORQUE_ENABLE, dict.fromkeys(self._ids, 1)),
             )
         )
@@ -136,31 +138,22 @@ class DynamixelDriver(SerialDriver):
         return sync_write(*registers.GOAL_POSITION, self._hold_goals) if self._hold_goals else b""
 
     def _drive(self, setpoints: Mapping[str, Setpoint]) -> None:
-        self._goals = {
-            servo.channel: round(servo.to_device(setpoints[name].position)) for name, servo in self._servos.items()
+        asked = [(servo, setpoints[name]) for name, servo in self._servos.items()]
+        for servo, _ in asked:
+            servo.check_within_travel()
+        self._goals = {servo.id: servo.goal(setpoint.position) for servo, setpoint in asked}
+        self._pwms = {
+            servo.id: pwm for servo, setpoint in asked if (pwm := servo.goal_pwm(setpoint.effort)) is not None
         }
 
     def _hold(self) -> None:
-        """Aim where each servo is about to be, so that it neither swings back nor keeps pressing on an obstacle."""
         goals, running = self._goals, self._running
         self._goals, self._running = {}, False
         if not running:
             return
-        for servo_id, goal in goals.items():
-            seen = self._states[servo_id].position
-            low, high = sorted((seen, seen + _READING_AGE * (seen - self._earlier_states[servo_id].position)))
-            self._hold_goals[servo_id] = min(max(min(max(goal, low), high), 0), registers.TICKS_PER_TURN - 1)
+        self._hold_goals = {servo.id: servo.hold_goal(goals[servo.id]) for servo in self._servos.values()}
         if self._asked_s is None or self._complete_replies():
             self._line.write(self._hold_write())
-
-
-def _check_running(servo_id: int, state: ServoState) -> None:
-    if state.watchdog == registers.WATCHDOG_TRIPPED:
-        raise DeviceError(f"with ID {servo_id} was halted by its watchdog, since commands did not reach it")
-    if not state.torque_on:
-        raise DeviceError(f"with ID {servo_id} has lost its torque. Check its power")
-    if state.watchdog != _WATCHDOG:
-        raise DeviceError(f"with ID {servo_id} has no bus watchdog. Update its firmware")
 
 
 def _split_address(address: str, n_servos: int) -> tuple[str, int]:
@@ -173,14 +166,3 @@ def _split_address(address: str, n_servos: int) -> tuple[str, int]:
             f"{address}: {n_servos} Dynamixels cannot be read 50 times a second at {text!r} baud. {remedy}."
         )
     return port, int(text)
-
-
-def _servo(joint: Joint, profile: Profile) -> Servo:
-    if joint.dynamixel is None:
-        raise InputError(f"{profile.path}: joints.{joint.name} has no dynamixel section. Add one, with the servo's ID.")
-    return joint.dynamixel
-
-
-def _velocity(joint: Joint, profile: Profile) -> int:
-    ticks_s = joint.limits.speed * _servo(joint, profile).scale * SPEED_MARGIN
-    return min(math.ceil(ticks_s / registers.VELOCITY_UNIT_TICKS_S), registers.LARGEST_VELOCITY)
