@@ -10,6 +10,7 @@ static struct output {
     struct channel channel;
     uint8_t slot;
     int16_t level, target;
+    bool backing_off;
 } outputs[MAX_CHANNELS];
 static uint8_t output_count;
 static bool pulsing[PIN_COUNT];
@@ -87,7 +88,7 @@ bool channels_configure(const struct channel *layout, uint8_t count) {
     for (uint8_t index = 0; index < count; index++) {
         const struct channel *channel = &layout[index];
         int16_t level = starting_level(channel);
-        outputs[index] = (struct output){*channel, takes_pulses(channel) ? slots++ : NO_SLOT, level, level};
+        outputs[index] = (struct output){*channel, takes_pulses(channel) ? slots++ : NO_SLOT, level, level, false};
         /* A servo that carries a load must not go limp because the host has restarted. */
         holding[channel->pin] = takes_pulses(channel) && pulsing[channel->pin];
         if (takes_pulses(channel) && !holding[channel->pin]) pin_write(channel->pin, false);
@@ -114,6 +115,7 @@ int16_t channel_level(uint8_t index) { return outputs[index].level; }
 void channel_aim(uint8_t index, int16_t target) {
     struct output *output = &outputs[index];
     const struct channel *channel = &output->channel;
+    output->backing_off = false;
     output->target = target = clamp(target, channel->lowest, channel->highest);
     if (takes_pulses(channel)) pulsing[channel->pin] = true;
     if (channel->kind == SERVO) {
@@ -135,15 +137,18 @@ void channels_halt(void) {
             output->level = output->channel.rest;
             apply(output);
         }
-        output->target = output->level;
+        if (!output->backing_off) output->target = output->level;
     }
 }
 
 void channel_back_off(uint8_t index, int16_t level) {
     struct output *output = &outputs[index];
     int16_t reach = 10 * output->channel.slew;
-    if (output->channel.kind == SERVO && level)
-        output->target = clamp(level, output->level - reach, output->level + reach);
+    /* Half as far again, since a servo's current lags behind its pulse. */
+    if (output->channel.kind != SERVO || !level) return;
+    level = clamp(level - (output->level - level) / 2, output->level - reach, output->level + reach);
+    output->target = clamp(level, output->channel.lowest, output->channel.highest);
+    output->backing_off = true;
 }
 
 void channels_step(uint8_t next_slot) {

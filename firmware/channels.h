@@ -16,7 +16,7 @@ void channel_aim(uint8_t index, int16_t target);
 /* Servos and single valves stay as they are. Motors stop, and valve pairs close. */
 void channels_halt(void);
 
-/* Sends a halted servo back towards an earlier level, by at most 200 ms of its travel. */
+/* Sends a halted servo back past an earlier level, by at most 200 ms of its travel. No halt cuts that short. */
 void channel_back_off(uint8_t index, int16_t level);
 
 /* Call once in every slot, with the number of the slot that comes next. */

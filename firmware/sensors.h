@@ -14,5 +14,5 @@ int16_t sensor_reading(uint8_t index);
 /* Call once in every slot. Gives true once a running joint has been over its limit for 100 ms. */
 bool sensors_step(bool running);
 
-/* Call after the halt. Each overloaded servo goes back to where it last drew under half its limit. */
+/* Call after the halt. Each overloaded servo goes back past where it last drew under half its limit. */
 void sensors_back_off(void);

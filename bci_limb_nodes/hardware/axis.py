@@ -81,6 +81,10 @@ class Axis:
         else:
             self._stand(self._trail.hold(position), stay)
 
+    def error(self, position: float, limited: bool) -> float:
+        """How far the joint is from following. With no limit on its force, a block excuses nothing that is asked."""
+        return abs(position - (self._asked if self.blocked and not limited else self.setpoint.position))
+
     def advance(self, elapsed_s: float, now_s: float) -> None:
         if self._valve_speed:
             self._switch_valves(elapsed_s, now_s)
@@ -118,9 +122,17 @@ class Axis:
     def _switch_valves(self, elapsed_s: float, now_s: float) -> None:
         position = self.setpoint.position + self.setpoint.velocity * min(elapsed_s, WATCHDOG_S)
         offset, one_tick = self._target - position, self._valve_speed * TICK_S
-        # A valve opens only if a whole tick's travel fits in, so that it does not chatter around its target.
-        opened = now_s <= self._expires_s and abs(offset) >= one_tick
-        velocity = math.copysign(self._valve_speed, offset) if opened else 0.0
+        if self.setpoint.velocity:
+            # It runs a little past its target, or it would close between any two commands of one stroke.
+            velocity = self.setpoint.velocity
+            if offset * math.copysign(1, velocity) < -0.75 * one_tick:
+                self._stand(position, (self._target, self._target))
+                return
+        else:
+            velocity = math.copysign(self._valve_speed, offset) if abs(offset) >= one_tick else 0.0
+        ahead = position + velocity * TICK_S
+        if now_s > self._expires_s or (self.joint.limits.clip(ahead) - ahead) * velocity < 0:
+            velocity = 0.0
         self.setpoint = Setpoint(position, velocity, self.setpoint.effort)
 
     def _approach(self, offset: float, step_s: float) -> float:

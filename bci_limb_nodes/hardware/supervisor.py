@@ -161,6 +161,6 @@ class Supervisor:
         if self.feedback.measured:
             for name, position in self.positions.items():
                 axis = self._axes[name]
-                if (error := abs(position - axis.setpoint.position)) > axis.joint.tolerance:
+                if (error := axis.error(position, name in self.feedback.effort_limited)) > axis.joint.tolerance:
                     return f"{name} is not following: it is {error:.3g} {axis.joint.limits.unit} from its setpoint"
         return ""

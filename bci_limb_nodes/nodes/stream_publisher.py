@@ -23,7 +23,8 @@ class StreamPublisher:
         self._publisher, self._speed = publisher, speed
         self._meter = QualityMeter(first.info, _QUALITY_MEMORY_S)
         self._new_lateness: Callable[[], Callable[[float, float], float]] = DeviceDelay if live else Lateness
-        self._lateness, self._age_s = self._new_lateness(), 0.0
+        self._lateness: Callable[[float, float], float] = self._new_lateness()
+        self._age_s = 0.0
         self._end_index = first.first_index
         self._lost_at_s = -_RECENT_S
 

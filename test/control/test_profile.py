@@ -30,7 +30,7 @@ def test_every_profile_takes_the_classes_of_public_data(name):
 
 def test_limits_come_from_the_urdf():
     assert [joint.name for joint in ARM.joints] == ["elbow", "wrist", "forearm_rotation", "grasp"]
-    assert load_profile("exoskeleton").joints[0].limits == urdf.Limits(-0.15, 0.15, 0.1, "m")
+    assert load_profile("exoskeleton").joints[0].limits == urdf.Limits(-0.15, 0.15, 0.1, "m", effort=60)
 
 
 def test_a_class_without_a_meaning_is_named():

@@ -83,7 +83,7 @@ def test_a_joint_far_outside_its_limits_cannot_be_armed():
     ],
 )
 def test_a_bad_command_is_dropped_whole_and_counted(bench, command, drop):
-    bench.run(1.0)
+    bench.run(0.6)
     bench.supervisor.command([command], bench.now_s)
     assert set(elbow(bench.run(0.3))) == {0}
     assert bench.supervisor.dropped == {drop: 1} and bench.latch.armed
@@ -98,8 +98,9 @@ def test_motion_ends_within_200_ms_of_the_last_command(tmp_path, settings):
     assert positions[0] > positions[5] > positions[9] == positions[-1] > -1.2
 
 
-def test_the_wait_for_the_first_command_is_not_silence(bench):
-    bench.run(30.0)
+def test_the_wait_for_the_first_command_after_arming_at_the_start_is_not_silence(bench):
+    bench.supervisor.await_start()
+    bench.run(29.0)
     assert bench.run(1.0, elbow=0.5)[-1]["elbow"] == pytest.approx(0.5)
 
 

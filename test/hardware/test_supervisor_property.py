@@ -51,6 +51,10 @@ class Ordeal:
         for name, new in setpoints.items():
             old, limits, acceleration = self.setpoints[name], self.joints[name].limits, self.joints[name].acceleration
             idle_s = now_s - self.commanded_s[name]
+            if name in self.bench.supervisor.blocked and new.velocity == 0:
+                at = self.polled[name]
+                assert abs(new.position - at) <= abs(old.position - at) + self.joints[name].tolerance / 2
+                continue
             assert min(limits.lower, old.position) <= new.position <= max(limits.upper, old.position)
             assert abs(new.velocity) <= limits.speed + ROUNDING
             assert abs(new.position - old.position) <= abs(new.velocity) * elapsed_s + ROUNDING

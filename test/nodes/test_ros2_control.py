@@ -1,5 +1,7 @@
 """The driver against an emulated controller: ros2_control itself is not among the wheels."""
 
+import time
+
 import pytest
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
@@ -8,6 +10,7 @@ from trajectory_msgs.msg import JointTrajectory
 from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import open_driver
+from bci_limb_nodes.nodes.limb_topics import JOINT_SETPOINTS
 from bci_limb_nodes.nodes.messages import nanoseconds
 from support.hardware import Operator
 from support.waiting import wait_until
@@ -18,11 +21,11 @@ JOINTS = ["elbow", "wrist", "forearm_rotation", "grasp"]
 class Robot:
     """Takes either kind of command, and broadcasts its joints in another order, with one more."""
 
-    def __init__(self, node):
+    def __init__(self, node, order=JOINTS):
         self.positions = {"shoulder": 2.0, "grasp": 0.1, "forearm_rotation": 0.2, "wrist": 0.3, "elbow": -0.4}
         self.received, self.stuck = [], False
         node.create_subscription(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._follow, 10)
-        node.create_subscription(Float64MultiArray, "forward/commands", lambda array: self._go(JOINTS, array.data), 10)
+        node.create_subscription(Float64MultiArray, "forward/commands", lambda array: self._go(order, array.data), 10)
         states = node.create_publisher(JointState, "joint_states", 10)
         self.broadcast = node.create_timer(
             0.02, lambda: states.publish(JointState(name=list(self.positions), position=list(self.positions.values())))
@@ -65,6 +68,43 @@ def test_supervised_setpoints_reach_the_controller_from_where_the_robot_is(spawn
 
     robot.broadcast.cancel()
     wait_until(lambda: operator.call("reset").message.startswith("joint_states has no news of elbow"))
+
+
+@pytest.fixture
+def controller_with(probe):
+    """A forward controller's node, with its parameter ``joints``."""
+    return lambda joints: probe.add_node("forward").declare_parameter("joints", joints)
+
+
+def test_forward_controller_order_swaps_joints(spawn, probe, controller_with):
+    order = ["wrist", "elbow", "grasp", "forearm_rotation"]
+    controller_with(order)
+    robot, recorded = Robot(probe.node, order), probe.hear(JOINT_SETPOINTS)
+    start = {name: robot.positions[name] for name in JOINTS}
+    spawn("hardware", driver="ros2_control:forward/commands", arm=True)
+    wait_until(lambda: len(robot.received) > 10 and recorded)
+    assert all(positions == start for positions in robot.received)
+    assert dict(zip(recorded[-1].name, recorded[-1].position, strict=True)) == start
+
+
+def test_a_forward_controller_with_other_joints_is_sent_nothing(spawn, probe, controller_with):
+    controller_with(["elbow", "knee"])
+    robot, operator = Robot(probe.node), Operator(probe)
+    spawn("hardware", driver="ros2_control:forward/commands", arm=True)
+    wait_until(lambda: operator.safety and "/forward drives elbow, knee" in operator.call("arm").message)
+    assert not robot.received
+
+
+def test_a_second_source_of_joint_states_moves_no_robot_and_forbids_arming(spawn, probe):
+    robot, operator = Robot(probe.node), Operator(probe)
+    spawn("hardware", driver="ros2_control", arm=True)
+    wait_until(lambda: len(robot.received) > 30)
+    other = probe.node.create_publisher(JointState, "joint_states", 10)
+    probe.node.create_timer(0.02, lambda: other.publish(JointState(name=["elbow"], position=[0.5])))
+    wait_until(lambda: "two publishers of joint_states disagree about elbow" in operator.call("reset").message)
+    time.sleep(0.2)
+    assert not operator.call("arm").success
+    assert {positions["elbow"] for positions in robot.received} == {-0.4}
 
 
 def test_a_name_that_ros_cannot_take_is_refused():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
 from bci_limb.msg import Intent
@@ -13,7 +14,7 @@ from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.decoding.model_file import load_model, save_model
 from bci_limb_nodes.nodes.aid_topics import CMD_VEL
 from bci_limb_nodes.nodes.base import OK, WARN
-from bci_limb_nodes.nodes.limb_topics import JOINT_COMMANDS, SAFETY_STATE
+from bci_limb_nodes.nodes.limb_topics import JOINT_COMMANDS, JOINT_STATES, SAFETY_STATE
 from bci_limb_nodes.nodes.messages import block_message, stamp_at
 from bci_limb_nodes.nodes.topics import INTENT, SIGNALS
 from bci_limb_nodes.resources import share_dir
@@ -21,6 +22,7 @@ from bci_limb_nodes.signals.blocks import Block
 from bci_limb_nodes.sources.simulated.gyroscope import MOTION_INFO
 from support.console import address_of, browser_page, printed
 from support.gestures import saved
+from support.hardware import Operator
 from support.outlets import unique
 from support.waiting import wait_until
 
@@ -146,3 +148,28 @@ def test_a_stuck_gyroscope_axis_stops_the_chair(spawn, probe, tmp_path, value):
     for _ in range(8):
         send(True)
     assert velocities[-1].twist.linear.x == 0
+
+
+@pytest.mark.parametrize("before_arming", [False, True])
+def test_foreign_joint_states_move_the_limb(spawn, probe, tmp_path, before_arming):
+    save_model(replace(load_model(MODEL), threshold=2.0), tmp_path / "shut.model")
+    operator, commands = Operator(probe), probe.hear(JOINT_COMMANDS)
+    spawn("hardware")
+    spawn("decoder", model=tmp_path / "shut.model")
+    spawn("headset", sources=["sim"])
+    wait_until(lambda: len(commands) > 10 and operator.joint_states, "the graph", 90)
+    other = probe.publisher(JOINT_STATES)
+
+    def intrude(n_commands):
+        end = len(commands) + n_commands
+        wait_until(lambda: other.publish(JointState(name=["elbow"], position=[-1.2])) or len(commands) > end)
+
+    if before_arming:
+        intrude(5)
+    assert operator.call("arm").success
+    n_commands = len(commands)
+    wait_until(lambda: before_arming or len(commands) > n_commands + 3)
+    intrude(20)
+    own = [message for message in operator.joint_states if len(message.name) > 1]
+    assert max(abs(message.position[0]) for message in own) < 0.01
+    assert own[-1].effort[0] > 0.5

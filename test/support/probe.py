@@ -27,6 +27,12 @@ class Probe:
         while not self._closing.is_set():
             self._executor.spin_once(0.05)
 
+    def add_node(self, name):
+        """Another node, with parameter services, that spins along."""
+        node = rclpy.create_node(name, context=self._context)
+        self._executor.add_node(node)
+        return node
+
     def hear(self, topic, name=None):
         """A list that grows with each message of a ``Topic``."""
         heard = []

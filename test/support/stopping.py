@@ -8,11 +8,9 @@ import random
 import signal
 import time
 from collections import namedtuple
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from dataclasses import replace
-from pathlib import Path
 
-import pytest
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
@@ -29,9 +27,7 @@ from support.waiting import wait_until
 MOTOR_PIN, SERVO_PIN, VALVE_PINS = 3, 4, (14, 15)
 
 #: ``strike`` and ``mend`` take the graph. ``mend`` may be None.
-Fault = namedtuple("Fault", "name limit_s strike mend")
-#: ``starved_s`` is how long the graph's threads stood waiting for a processor meanwhile.
-Trial = namedtuple("Trial", "stop_s starved_s")
+Fault = namedtuple("Fault", "name strike mend")
 
 
 def _signalling(node, number):
@@ -39,23 +35,23 @@ def _signalling(node, number):
 
 
 def _frozen(name, node):
-    return Fault(name, 0.25, _signalling(node, signal.SIGSTOP), _signalling(node, signal.SIGCONT))
+    return Fault(name, _signalling(node, signal.SIGSTOP), _signalling(node, signal.SIGCONT))
 
 
 def _killed(name, node):
-    return Fault(name, 0.25, _signalling(node, signal.SIGKILL), lambda graph: graph.start(node))
+    return Fault(name, _signalling(node, signal.SIGKILL), lambda graph: graph.start(node))
 
 
 FAULTS = [
-    Fault("Stop service", 0.05, lambda graph: graph.ask("stop"), None),
-    Fault("Stop topic", 0.05, lambda graph: graph.stop_topic.publish(Empty()), None),
-    Fault("Stop button", 0.05, lambda graph: graph.board.press_stop(), lambda graph: graph.board.release_stop()),
+    Fault("Stop service", lambda graph: graph.ask("stop"), None),
+    Fault("Stop topic", lambda graph: graph.stop_topic.publish(Empty()), None),
+    Fault("Stop button", lambda graph: graph.board.press_stop(), lambda graph: graph.board.release_stop()),
     _frozen("Headset silent", "headset"),
     _frozen("Decoder frozen", "decoder"),
     _frozen("Hardware node frozen", "hardware"),
-    Fault("Cable pulled", 0.25, lambda graph: graph.board.unplug(), lambda graph: graph.board.plug()),
-    Fault("Line cut", 0.25, lambda graph: graph.board.cut_line(), lambda graph: graph.board.cut_line(False)),
-    Fault("Noise on the line", 0.25, lambda graph: graph.board.noise(), lambda graph: graph.board.noise(0)),
+    Fault("Cable pulled", lambda graph: graph.board.unplug(), lambda graph: graph.board.plug()),
+    Fault("Line cut", lambda graph: graph.board.cut_line(), lambda graph: graph.board.cut_line(False)),
+    Fault("Noise on the line", lambda graph: graph.board.noise(), lambda graph: graph.board.noise(0)),
     _killed("Decoder killed", "decoder"),
     _killed("Hardware node killed", "hardware"),
 ]
@@ -74,7 +70,7 @@ class MovingGraph(ExitStack):
         self._spawn = self.enter_context(closing(Processes(folder)))
         self.board = self.enter_context(Board(folder))
         probe = self.enter_context(closing(Probe()))
-        profile = _write_profile(folder)
+        profile = write_endless_profile(folder)
         self._parameters = {
             "hardware": {"profile": profile, "driver": f"arduino:{self.board.port}"},
             "decoder": {"profile": profile, "model": write_restless_model(folder / "restless.model")},
@@ -83,8 +79,9 @@ class MovingGraph(ExitStack):
         self.nodes = {}
         for name in self._parameters:
             self.start(name)
-        self._safety = probe.hear(SAFETY_STATE)
+        self.safety = probe.hear(SAFETY_STATE)
         self._flows = [probe.hear(from_any_publisher(topic, 1)) for topic in (JOINT_COMMANDS, JOINT_STATES)]
+        self.joint_states = self._flows[1]
         self._clients = {name: probe.node.create_client(Trigger, name) for name in ("arm", "stop", "reset")}
         self.stop_topic = probe.publisher(STOP, subscribers=2)
         self._rng = random.Random(0)
@@ -99,17 +96,15 @@ class MovingGraph(ExitStack):
         return future.done() and future.result().success
 
     def measure(self, fault):
-        """Break the moving graph and mend it. Gives None if the limb had paused by itself, as it does for a blink."""
-        wait_until(self._get_moving, "the limb to move", 120)
+        """Break the moving graph and mend it. Gives the time to stop, or None if the limb had paused by itself."""
+        self.get_moving()
         time.sleep(self._rng.uniform(0.3, 0.38))
-        was_moving, starved_s, struck_s = self._valve_is_open(), self._starved_s(), time.monotonic()
+        was_moving, struck_s = self.valve_is_open(), time.monotonic()
         fault.strike(self)
-        self.board.wait(fault.limit_s)
-        starved_s = {thread: waited_s - starved_s.get(thread, 0) for thread, waited_s in self._starved_s().items()}
         # Long enough for a silent sender to lose the limb.
-        self.board.wait(1.0)
+        self.board.wait(1.25)
         if "Hardware node" not in fault.name:
-            wait_until(lambda: self._safety[-1].state != "armed", "the limb to be disarmed or stopped")
+            wait_until(lambda: self.safety[-1].state != "armed", "the limb to be disarmed or stopped")
         wait_until(lambda: abs(self.board.pulse_us(MOTOR_PIN) - 1500) <= JITTER_US, "the motor to stop")
         self.board.wait(0.1)
         stopped_s, mended_s = self._last_motion_s(), time.monotonic()
@@ -119,48 +114,31 @@ class MovingGraph(ExitStack):
         self._wait_for_flow()
         self.board.wait(0.3)
         assert self._last_motion_s() < mended_s, "mending the fault moved the limb"
-        assert self._safety[-1].state != "armed"
-        return Trial(stopped_s - struck_s, sum(starved_s.values())) if was_moving and stopped_s > struck_s else None
+        assert self.safety[-1].state != "armed"
+        return stopped_s - struck_s if was_moving and stopped_s > struck_s else None
 
-    def _get_moving(self):
+    def get_moving(self):
+        wait_until(self._try_to_move, "the limb to move", 120)
+
+    def _try_to_move(self):
         self._wait_for_flow()
-        if self._safety and self._safety[-1].state != "armed" and self.ask("reset") and self.ask("arm"):
+        if self.safety and self.safety[-1].state != "armed" and self.ask("reset") and self.ask("arm"):
             self._wait_for_flow()
-        return self._valve_is_open()
+        return self.valve_is_open()
 
     def _wait_for_flow(self):
         for heard in self._flows:
             heard.clear()
         wait_until(lambda: all(len(heard) >= 3 for heard in self._flows), "commands and joint states", 120)
 
-    def _valve_is_open(self):
+    def valve_is_open(self):
         return self.board.is_high(VALVE_PINS[0])
 
     def _last_motion_s(self):
         return self.board.last_motion_s((MOTOR_PIN, SERVO_PIN), VALVE_PINS)
 
-    def _starved_s(self):
-        waits_s = {}
-        for process in ("self", self.board._process.pid, *(node.pid for node in self.nodes.values())):
-            with suppress(OSError):
-                for thread in Path(f"/proc/{process}/task").glob("*/schedstat"):
-                    waits_s[thread] = int(thread.read_text().split()[1]) / 1e9
-        return waits_s
 
-
-def trials_until_one_is_in_time(graph, fault):
-    """A late trial is a failure, unless the graph was kept from running for longer than it was late."""
-    trials = []
-    for _ in range(15):
-        if trial := graph.measure(fault):
-            trials.append(trial)
-            if trial.stop_s <= fault.limit_s:
-                return trials
-            assert trial.stop_s - trial.starved_s <= fault.limit_s, trial
-    pytest.fail(f"no trial was in time: {trials}")
-
-
-def _write_profile(folder):
+def write_endless_profile(folder):
     slide = """<link name="{0}"/><joint name="{0}" type="prismatic"><parent link="base"/><child link="{0}"/>
         <limit lower="0" upper="1000" velocity="{1}" effort="1"/></joint>"""
     slides = "".join(slide.format(*joint) for joint in (("motor", 0.1), ("valves", 0.1), ("servo", 100)))

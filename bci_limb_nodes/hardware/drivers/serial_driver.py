@@ -41,6 +41,7 @@ class SerialDriver(ABC):
         # The first lasts until the next handshake; the second, set if the limb was moving, until the next halt.
         self._fault = self._interruption = ""
         self._moved_s: float | None = None
+        self._moving: list[bool] = []
         self._unanswered_s: float | None = None
         self._complain_s: float | None = None
         self._quiet_until_s = self._line_free_s = -math.inf
@@ -64,8 +65,12 @@ class SerialDriver(ABC):
     def move(self, setpoints: Mapping[str, Setpoint], now_s: float) -> None:
         if not self._ready and not self._interruption:
             self._interruption = self._fault or f"{self._name} was told to move before it had answered."
-        if self._interruption or (self._moved_s is not None and self._line_free_s - now_s > _LINE_TIME_S):
+        # A valve's position is reckoned from its velocity, so a start or an end of motion may wait behind two.
+        moving = [setpoint.velocity != 0 for setpoint in setpoints.values()]
+        longest_wait_s = _LINE_TIME_S * (1 if moving == self._moving else 2)
+        if self._interruption or (self._moved_s is not None and self._line_free_s - now_s > longest_wait_s):
             return
+        self._moving = moving
         self._line_free_s = max(self._line_free_s, now_s) + _LINE_TIME_S
         try:
             self._check_commands(now_s)

@@ -40,7 +40,9 @@ class SimDriver:
         positions = self._data.qpos.tolist()
         named = {joint.name: positions[slot] for joint, slot in zip(self._joints, self._slots, strict=True)}
         efforts = dict(zip(named, self._data.qfrc_actuator[self._dofs].tolist(), strict=True))
-        return Feedback(positions=named, measured=True, efforts=efforts, effort_limited=frozenset(named))
+        goals = dict(zip(named, self._data.act.tolist(), strict=True))
+        held = {j.name: goals[j.name] for j in self._joints if abs(goals[j.name] - named[j.name]) <= j.tolerance}
+        return Feedback(positions=named, measured=True, efforts=efforts, effort_limited=frozenset(named), goals=held)
 
     def move(self, setpoints: Mapping[str, Setpoint], now_s: float) -> None:
         self._simulate(now_s)

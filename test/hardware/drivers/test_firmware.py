@@ -50,6 +50,7 @@ class Terminal:
 
 @pytest.fixture
 def terminal(board):
+    board.run(0.01)
     with serial.Serial(board.port, timeout=0) as port:
         yield Terminal(port, board)
 

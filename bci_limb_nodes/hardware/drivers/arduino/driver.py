@@ -43,7 +43,7 @@ class ArduinoDriver(SerialDriver):
         pin = wiring.output_pin(channel, "A switch")
         if pin in self._pin_users:
             raise InputError(
-                f"Output {channel} works a valve or sensor of {self._pin_users[pin]}. Choose another output."
+                f"Output {channel} works a sensor or valve of {self._pin_users[pin]}. Choose another output."
             )
         self._switches[pin] = bool(on)
         if self._ready:
