@@ -1,10 +1,9 @@
-"""Prints the tables in docs/drivers.md. Every device is emulated."""
+"""Prints the table in docs/drivers.md. Every device is emulated."""
 
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
 
 from dynamixel_sdk import COMM_SUCCESS, GroupSyncRead, GroupSyncWrite, PortHandler, Protocol2PacketHandler
 
@@ -16,16 +15,8 @@ from support.driving import TICK_S, Host
 from support.dynamixel import DynamixelBus
 from support.maestro import Maestro
 
-N_TICKS, N_STOPS = 250, 5
+N_TICKS = 250
 SERVOS = dict.fromkeys((1, 2, 3, 4), 2048)
-SERVO_PINS, VALVE_PINS = [3], [14, 15]
-EVENTS: dict[str, Callable[[Host, Board], object]] = {
-    "Host halts": lambda host, _: host.halt(),
-    "Stop button": lambda _, board: board.press_stop(),
-    "Host dies": lambda _, board: board.wait(0.3),
-    "Cable pulled": lambda _, board: board.unplug(),
-    "Noise in 20% of bytes": lambda _, board: board.noise(0.2),
-}
 
 
 @contextmanager
@@ -39,16 +30,6 @@ def connected(name: str, profile: Profile) -> Iterator[tuple[Host, Board | Maest
         host = Host(driver, profile, None if name == "arduino" else device)
         host.connect()
         yield host, device
-
-
-def stop_time_ms(event: str, profile: Profile) -> float:
-    with connected("arduino", profile) as (host, board):
-        host.arm(elbow=-0.8, slide=0.06)
-        host.run(0.2)
-        since_s = time.monotonic()
-        EVENTS[event](host, board)
-        host.run(0.3)
-        return 1000 * board.stop_time_s(since_s, SERVO_PINS, VALVE_PINS)
 
 
 def driver_cpu_us(name: str, profile: Profile) -> float:
@@ -92,11 +73,7 @@ def sdk_cpu_us() -> float:
 
 def main() -> None:
     arm = load_profile("arm")
-    both = replace(arm, joints=arm.joints + load_profile("exoskeleton").joints)
-    print(f"| Event | Motion ends, worst of {N_STOPS} |\n|---|---|")
-    for event in EVENTS:
-        print(f"| {event} | {max(stop_time_ms(event, both) for _ in range(N_STOPS)):.0f} ms |")
-    print("\n| Four joints | CPU for one poll and move | Of one core at 50 Hz |\n|---|---|---|")
+    print("| Four joints | CPU for one poll and move | Of one core at 50 Hz |\n|---|---|---|")
     costs_us = {f"`{name}`": driver_cpu_us(name, arm) for name in ("arduino", "maestro", "dynamixel")}
     for name, cost_us in (costs_us | {"dynamixel-sdk alone, same packets": sdk_cpu_us()}).items():
         print(f"| {name} | {cost_us:.0f} µs | {cost_us / 1e6 / TICK_S:.1%} |")

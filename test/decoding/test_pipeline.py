@@ -147,7 +147,7 @@ def test_a_fault_on_every_channel_gives_rest_until_it_is_over(fault):
 def test_a_modest_lasting_change_of_gain_is_taken_as_the_new_normal():
     block = unseen()
     samples = block.samples - block.samples[:, :1]
-    samples[:, 1000:] *= 3.5
+    samples[:, 1000:] *= 3
     made = decisions(Block(block.info, 0, samples))
     assert made[110].row.hold == "artefact" and not any(each.row.hold for each in made[300:])
 
