@@ -37,7 +37,7 @@ class GraphSettings:
     adapt: str = ""
     #: A model of gestures that selects the joint which ``model`` drives. With none, there is no selector node.
     selector: str = ""
-    #: Whether a simulated person works the aid, by way of the source ``sim``.
+    #: Whether a simulated person works the assistive device, by way of the source ``sim``.
     simulated_user: bool = False
     profile: str = "arm"
     driver: str = "sim"
@@ -68,18 +68,18 @@ def describe_graph(settings: GraphSettings) -> list[NodeSpec]:
     if settings.calibration is not None:
         return console + _calibration(settings, settings.calibration)
     # The command line imports this module before it can answer --help.
-    from bci_limb_nodes.control.profile import aid_of
+    from bci_limb_nodes.robots.assistive import device_of
 
-    aid = aid_of(settings.profile)
-    nodes = [_node(aid or "hardware", profile=settings.profile, driver=settings.driver, arm=settings.arm)]
-    nodes += _gestures(settings, aid)
+    device = device_of(settings.profile)
+    nodes = [_node(device or "hardware", profile=settings.profile, driver=settings.driver, arm=settings.arm)]
+    nodes += _gestures(settings, device)
     if settings.model:
         nodes += _decoding(settings)
     if settings.record:
         nodes.append(_node("recorder", path=settings.record, notes=_notes(settings)))
     if settings.sources:
         listeners = [node.name for node in nodes if node.name in ("decoder", "selector", "adaptation", "recorder")]
-        nodes.append(_headset(_gesturing(settings) if aid else settings, listeners))
+        nodes.append(_headset(_gesturing(settings) if device else settings, listeners))
     return console + nodes
 
 
@@ -96,8 +96,8 @@ def _decoding(settings: GraphSettings) -> list[NodeSpec]:
     return [decoder, _node("adaptation", **model, rule=settings.adapt)] if settings.adapt else [decoder]
 
 
-def _gestures(settings: GraphSettings, aid: str) -> list[NodeSpec]:
-    nodes = [_node("head")] if aid in ("wheelchair", "room") or settings.selector else []
+def _gestures(settings: GraphSettings, device: str) -> list[NodeSpec]:
+    nodes = [_node("head")] if device in ("wheelchair", "room") or settings.selector else []
     if settings.selector:
         nodes.append(_node("selector", model=settings.selector, profile=settings.profile))
     if settings.simulated_user:
@@ -106,10 +106,10 @@ def _gestures(settings: GraphSettings, aid: str) -> list[NodeSpec]:
 
 
 def _gesturing(settings: GraphSettings) -> GraphSettings:
-    """A simulated person who is to use an aid must be able to make its gestures."""
+    """A simulated person who is to use an assistive device must be able to make its gestures."""
     if not any(source.partition(":")[0] == "sim" for source in settings.sources):
         return settings
-    from bci_limb_nodes.calibration.aid_demo import with_gestures
+    from bci_limb_nodes.calibration.demo import with_gestures
 
     asked = settings.calibration or CalibrationSettings()
     sources = (with_gestures(source, asked.protocol, settings.profile, asked.classes) for source in settings.sources)

@@ -12,6 +12,12 @@ def plugin_names(group: str, builtin: Mapping[str, str]) -> list[str]:
     return [*builtin, *sorted(entry_points(group=group).names - builtin.keys())]
 
 
+def plugin_name(group: str, target: str, builtin: Mapping[str, str]) -> str:
+    """The name that stands for ``module:attribute``, or ``""``."""
+    offered = {entry.name: entry.value for entry in entry_points(group=group)} | dict(builtin)
+    return next((name for name, value in offered.items() if value == target), "")
+
+
 def load_plugin(group: str, name: str, builtin: Mapping[str, str]) -> Any:
     """Import what ``name`` stands for. ``builtin`` maps names to ``module:attribute``."""
     what = group.rpartition(".")[2].removesuffix("s")

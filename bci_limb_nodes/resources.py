@@ -13,3 +13,7 @@ def share_dir() -> Path:
         if (folder / "package.xml").is_file():
             return folder
     raise FileNotFoundError(f"The files that come with {package} are missing. Install bci-limb again")
+
+
+def version() -> str:
+    return (share_dir() / "package.xml").read_text().partition("<version>")[2].partition("</version>")[0]

@@ -11,18 +11,18 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bci_limb_nodes.adaptation.adapter import N_PAST_FRAMES, RULES
-from bci_limb_nodes.adaptation.fitting import cortex_frames
 from bci_limb_nodes.adaptation.history import History
 from bci_limb_nodes.adaptation.offline import adapted_decisions
 from bci_limb_nodes.adaptation.rule import Moment, Observation
-from bci_limb_nodes.adaptation.teacher import DELAY_S, stored_teacher
-from bci_limb_nodes.calibration.fitting import fit_model
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.pipeline import Decision, Pipeline
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.evaluation.assessment import Decide, assess, plain_decisions
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.nirs_teacher import DELAY_S, stored_teacher
+from bci_limb_nodes.models.pipeline import Decision, Pipeline
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated import simulated_recording
+from bci_limb_nodes.training.fit import train
+from bci_limb_nodes.training.nirs_teacher import cortex_frames
 from benchmarks import RECORDINGS
 from benchmarks.nirs_faults import FAULTS, in_memory
 from benchmarks.real_nirs import N_FIRST_RUNS, spliced_trials, tapping_runs, teacher_counts
@@ -79,9 +79,9 @@ def simulated_table(options: argparse.Namespace) -> None:
     for decoder in options.decoders:
         results = defaultdict(list)
         for person in range(options.first_person, options.first_person + options.people):
-            model = fit_model([in_memory(simulated_recording(person=person, seed=1))], decoder=decoder)
-            sitting = partial(simulated_recording, person=person, seed=2, duration_s=options.duration)
-            tests = [in_memory(sitting(drift=drift)) for drift in (0.0, 1.0)]
+            model = train([in_memory(simulated_recording(person=person, seed=1))], decoder=decoder)
+            session = partial(simulated_recording, person=person, seed=2, duration_s=options.duration)
+            tests = [in_memory(session(drift=drift)) for drift in (0.0, 1.0)]
             for name, decide in {FROZEN: plain_decisions, **WAYS[decoder]}.items():
                 results[name].append([percentages(model, test, decide) for test in tests])
         frozen = np.array(results[FROZEN])[..., 0]

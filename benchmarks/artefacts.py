@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bci_limb_nodes.decoding.decoders.riemann import Riemann
+from bci_limb_nodes.decoding.imagery.riemann import Riemann
 from bci_limb_nodes.errors import InputWarning
 from bci_limb_nodes.signals.channels import canonical
 from benchmarks import RECORDINGS

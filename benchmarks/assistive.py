@@ -14,16 +14,16 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bci_limb_nodes.calibration.aid_demo import simulated_sitting
+from bci_limb_nodes.calibration.demo import simulated_session
 from bci_limb_nodes.calibration.protocol import load_protocol
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
 from bci_limb_nodes.evaluation.assessment import assess
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import REST, Block
 from bci_limb_nodes.sources.files import open_recording
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.recording import Recording, Stream
 from bci_limb_nodes.sources.simulated.gestures import gesture_recording
+from bci_limb_nodes.training.fit import train
 from benchmarks import RECORDINGS
 
 TRIALS = RECORDINGS / "gaze" / "trials.csv"
@@ -67,7 +67,7 @@ def real(path: Path) -> None:
 def simulated(name: str, decoder: str, n_people: int, n_rounds: int, minutes: int) -> None:
     protocol, results = load_protocol(name), []
     for person in range(FIRST_PERSON, FIRST_PERSON + n_people):
-        model = train([simulated_sitting(protocol, person)], decoder=decoder)
+        model = train([simulated_session(protocol, person)], decoder=decoder)
         classes = model.layout.classes
         metrics = assess(model, [gesture_recording(classes, n_rounds, person=person, seed=1)]).metrics
         everyday = gesture_recording(classes, 0, 60 * minutes, person=person, seed=2)

@@ -25,11 +25,11 @@ def seconds(action: Callable[[], object], n_times: int = 1) -> float:
 
 def measure() -> dict[str, float]:
     with rig() as (folder, model, spawn):
-        write_recording(simulated_recording(duration_s=900), folder / "sitting", {})
+        write_recording(simulated_recording(duration_s=900), folder / "session", {})
         figures = {
             "help_s": seconds(lambda: bci_limb("--help"), 9),
             "help_bare_python_s": seconds(lambda: subprocess.run([sys.executable, "-c", ""], check=True), 9),
-            "train_15_min_s": seconds(lambda: bci_limb("train", folder / "sitting", "-o", folder / "trained")),
+            "train_15_min_s": seconds(lambda: bci_limb("train", folder / "session", "-o", folder / "trained")),
         }
         run = spawn.cli("run", "--source", "sim", "--model", model, "--arm", "--record", folder / "bag")
         wait_until(lambda: " s  armed" in run.output(), "the graph")

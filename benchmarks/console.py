@@ -11,7 +11,7 @@ import numpy as np
 
 from bci_limb_nodes.bags.reader import Bag
 from bci_limb_nodes.calibration.demo import calibrate_simulated
-from bci_limb_nodes.decoding.model_file import save_model
+from bci_limb_nodes.models.file import save_model
 from benchmarks.rig import cpu_s
 from support.console import Client, address_of, printed
 from support.domains import claim_domain

@@ -12,9 +12,9 @@ WARM_UP_S, MEASURED_S = 20.0, 40.0
 def measure() -> dict[str, float]:
     with rig() as (folder, model, spawn), Port(folder / "port") as port:
         # From a bag, since making up the signals is no part of the graph's work.
-        write_recording(simulated_recording(seed=2, duration_s=2 * (WARM_UP_S + MEASURED_S)), folder / "sitting", {})
+        write_recording(simulated_recording(seed=2, duration_s=2 * (WARM_UP_S + MEASURED_S)), folder / "session", {})
         run = spawn.cli(
-            *("run", "--source", f"file:{folder / 'sitting'}", "--model", model, "--adapt", "nirs", "--headless"),
+            *("run", "--source", f"file:{folder / 'session'}", "--model", model, "--adapt", "nirs", "--headless"),
             *("--driver", f"maestro:{port.port}", "--arm", "--record", folder / "bag"),
         )
         serve([port], WARM_UP_S)

@@ -9,14 +9,14 @@ from pyriemann.tangentspace import TangentSpace
 from scipy import signal
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
+from support.sessions import samples_of
 
-from bci_limb_nodes.decoding.lessons import UNLABELLED, Lesson
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import Block
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated import simulated_recording
-from support.sittings import samples_of
+from bci_limb_nodes.training.fit import train
 
 CLASSES = ("rest", "left", "right")
 #: The two take turns, this many decisions at a time, so that both meet the same state of the machine.
@@ -30,7 +30,7 @@ class Peer:
         self._sections = signal.butter(4, (8, 30), "band", fs=rate_hz, output="sos")
         filtered = signal.sosfilt(self._sections, samples - samples[:, :1])
         ends = np.arange(width, samples.shape[1], width)
-        targets, _ = Lesson(recording.cues).label(ends / rate_hz, CLASSES)
+        targets, _ = Annotations(recording.cues).label(ends / rate_hz, CLASSES)
         windows = np.array([filtered[:, end - width : end] for end in ends[targets != UNLABELLED]])
         self._classifier = make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression(max_iter=500))
         self._classifier.fit(windows, targets[targets != UNLABELLED])

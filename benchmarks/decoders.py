@@ -17,14 +17,14 @@ import numpy as np
 from sklearn.metrics import balanced_accuracy_score
 from threadpoolctl import threadpool_limits
 
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
 from bci_limb_nodes.errors import InputWarning
 from bci_limb_nodes.evaluation.comparison import contenders
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import REST
 from bci_limb_nodes.sources.files import open_recording
 from bci_limb_nodes.sources.recording import Recording, Stream
+from bci_limb_nodes.training.fit import train
 from benchmarks import RECORDINGS
 
 STEP_S, SETTLE_S = 0.25, 1.0

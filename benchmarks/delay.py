@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bci_limb_nodes.control.dwell import Dwell
-from bci_limb_nodes.decoding.pipeline import Decision, Pipeline
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.pipeline import Decision, Pipeline
 from bci_limb_nodes.signals.blocks import REST
+from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated import DEFAULT_CLASSES, simulated_recording
 from bci_limb_nodes.sources.simulated.behaviour import Act, Behaviour
 from bci_limb_nodes.sources.simulated.session import Session
+from bci_limb_nodes.training.fit import train
 
 N_PEOPLE, DURATION_S, SEED = 5, 300.0, 1
 DWELLS_S = (0.0, 0.25, 0.5, 1.0)
 
 
-def motions(decisions: Sequence[Decision], dwell_s: float) -> list[str]:
-    dwell = Dwell(dwell_s)
-    return [next(iter(dwell({each.command: each.effort}, each.time_s)), REST) for each in decisions]
+def motions(model: Model, recording: Recording, dwell_s: float) -> list[str]:
+    return [each.command for each in Pipeline(model, dwell_s).run(recording)]
 
 
 def first_s(act: Act, decisions: Sequence[Decision], names: Sequence[str]) -> float:
@@ -35,12 +35,12 @@ def measure() -> dict[str, float]:
             simulated_recording(person=person, seed=SEED, duration_s=DURATION_S, classes=classes)
             for classes in (DEFAULT_CLASSES, (REST,))
         )
-        decisions, resting = (list(Pipeline(model).run(recording)) for recording in (cued, idle))
+        decisions = list(Pipeline(model).run(cued))
         session = Session(person, SEED, DEFAULT_CLASSES, 0.0, DURATION_S)
-        stages = [[each.label for each in decisions], *(motions(decisions, dwell_s) for dwell_s in DWELLS_S)]
+        stages = [[each.label for each in decisions], *(motions(model, cued, dwell_s) for dwell_s in DWELLS_S)]
         acts = Behaviour(session, cued.cues).acts(np.array([0.0, DURATION_S]))
         delays_s += [[first_s(act, decisions, names) for names in stages] for act in acts if act.stop_s < DURATION_S]
-        moving = np.array([motions(resting, dwell_s) for dwell_s in DWELLS_S]) != REST
+        moving = np.array([motions(model, idle, dwell_s) for dwell_s in DWELLS_S]) != REST
         false_starts.append((moving[:, 1:] > moving[:, :-1]).sum(axis=1) * 60 / DURATION_S)
     likeliest_s, *started_s = np.nanmedian(delays_s, axis=0)
     answered, per_minute = np.isfinite(delays_s).mean(axis=0)[1:], np.mean(false_starts, axis=0)

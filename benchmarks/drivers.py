@@ -7,9 +7,9 @@ from contextlib import closing, contextmanager
 
 from dynamixel_sdk import COMM_SUCCESS, GroupSyncRead, GroupSyncWrite, PortHandler, Protocol2PacketHandler
 
-from bci_limb_nodes.control.profile import Profile, load_profile
 from bci_limb_nodes.hardware.driver import Setpoint, open_driver
 from bci_limb_nodes.hardware.drivers.dynamixel import registers
+from bci_limb_nodes.robots.profile import Profile, load_profile
 from support.board import Board
 from support.driving import TICK_S, Host
 from support.dynamixel import DynamixelBus

@@ -10,17 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from bci_limb_nodes.calibration.fitting import fit_model
-from bci_limb_nodes.decoding.library import Library
-from bci_limb_nodes.decoding.matching import blended, rank
-from bci_limb_nodes.decoding.model import Model
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.evaluation.assessment import assess
+from bci_limb_nodes.models.library import Library
+from bci_limb_nodes.models.matching import blended, rank
+from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.signals.blocks import Block
 from bci_limb_nodes.sources.files import open_recording
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.recording import Recording, Stream
 from bci_limb_nodes.sources.simulated import simulated_recording
+from bci_limb_nodes.training.fit import train
 from benchmarks import RECORDINGS
 
 IMAGERY = {name: name for name in ("rest", "left", "right")}
@@ -49,7 +49,7 @@ def grasp_split(recording: Recording) -> tuple[Recording, Recording]:
 
 
 def emg_row(name: str, splits: Sequence[tuple[Recording, Recording]]) -> None:
-    results = [assess(fit_model([train], teacher="emg"), [test]) for train, test in splits]
+    results = [assess(train([train], teacher="emg"), [test]) for train, test in splits]
     joints = [joint for result in results for joint in result.joints]
     shares = [
         np.mean([getattr(each.metrics.score, key) for each in results]) for key in ("balanced_accuracy", "chance")
@@ -72,16 +72,16 @@ def accuracy(model: Model, recording: Recording) -> float:
     return assess(model, [recording]).metrics.score.balanced_accuracy
 
 
-def library_rows(name: str, sittings: Mapping[str, Recording], labels: Mapping[str, str] | None) -> None:
-    """Each sitting, named PERSON_DAY, is matched by its first minute against the others, and scored on the rest."""
+def library_rows(name: str, sessions: Mapping[str, Recording], labels: Mapping[str, str] | None) -> None:
+    """Each session, named PERSON_DAY, is matched by its first minute against the others, and scored on the rest."""
     results: dict[str, list[tuple[float, float, float, bool]]] = {"others only": [], "own other days too": []}
     with tempfile.TemporaryDirectory() as folder:
         library = Library(folder)
-        for sitting, recording in sittings.items():
-            library.add(fit_model([recording], labels), sitting)
-        for sitting, recording in sittings.items():
-            person, test = sitting.partition("_")[0] + "_", cut(recording, BASELINE_S)
-            matches = [each for each in rank(library, cut(recording, end_s=BASELINE_S))[0] if each.name != sitting]
+        for session, recording in sessions.items():
+            library.add(train([recording], labels), session)
+        for session, recording in sessions.items():
+            person, test = session.partition("_")[0] + "_", cut(recording, BASELINE_S)
+            matches = [each for each in rank(library, cut(recording, end_s=BASELINE_S))[0] if each.name != session]
             scores = {each.name: accuracy(each.model, test) for each in matches}
             strangers = [each for each in matches if not each.name.startswith(person)]
             pools = [strangers] + [matches] * (len(matches) > len(strangers))

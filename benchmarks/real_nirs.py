@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_limb_nodes.adaptation import patterns, teacher
-from bci_limb_nodes.adaptation.fitting import cortex_frames
-from bci_limb_nodes.adaptation.teacher_fitting import fit_teacher
-from bci_limb_nodes.decoding.dataset import build_dataset
-from bci_limb_nodes.decoding.lessons import UNLABELLED, Lesson, cue_lesson
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations, cue_annotations
+from bci_limb_nodes.models import nirs_teacher as teacher
+from bci_limb_nodes.models.model import Model, Part
+from bci_limb_nodes.models.nirs_teacher import LEARNER_PART
 from bci_limb_nodes.signals.blocks import Block, Floats
 from bci_limb_nodes.signals.cortex import Frame
 from bci_limb_nodes.sources.files import open_recording
 from bci_limb_nodes.sources.recording import Recording, Stream
+from bci_limb_nodes.training.dataset import build_dataset
+from bci_limb_nodes.training.fit import train
+from bci_limb_nodes.training.nirs_teacher import cortex_frames, fit_teacher
 
 CLASSES = ("rest", "both", "left", "right")
 _ONE_FIST, _BOTH_FISTS = {"T0": "rest", "T1": "left", "T2": "right"}, {"T0": "rest", "T1": "both"}
@@ -37,7 +37,7 @@ def tapping_runs(folder: Path) -> list[Run]:
 
 
 def teacher_from(runs: Sequence[Run]) -> teacher.Teacher:
-    return fit_teacher([run.frames for run in runs], [Lesson(run.recording.cues) for run in runs], CLASSES)
+    return fit_teacher([run.frames for run in runs], [Annotations(run.recording.cues) for run in runs], CLASSES)
 
 
 def teacher_counts(runs: Sequence[Run]) -> Floats:
@@ -48,13 +48,13 @@ def teacher_counts(runs: Sequence[Run]) -> Floats:
     counts, truths = np.zeros((2, 3)), np.array([[-1, 0], [1, 0], [1, 1], [1, -1]])
     for n_earlier in range(N_FIRST_RUNS, len(runs)):
         taught, run = teacher_from(runs[:n_earlier]), runs[n_earlier]
-        testimonies = list(map(teacher.Witness(taught).push, run.frames))
-        targets, _ = Lesson(run.recording.cues).label(np.array([each.time_s for each in testimonies]), CLASSES)
+        testimonies = list(map(teacher.TeacherStream(taught).push, run.frames))
+        targets, _ = Annotations(run.recording.cues).label(np.array([each.time_s for each in testimonies]), CLASSES)
         # What it calls the side of "left" is what it will teach as left, whichever hemisphere that is.
         signs = np.array([1, np.sign(taught.codes[teacher.SIDE] @ truths[:, teacher.SIDE])])
-        for testimony, target in zip(testimonies, targets, strict=True):
+        for told, target in zip(testimonies, targets, strict=True):
             if target != UNLABELLED:
-                answers = np.zeros(2) if testimony.scores is None else signs * taught.answers(testimony.scores)
+                answers = np.zeros(2) if told.scores is None else signs * taught.answers(told.scores)
                 counts += (truths[target] != 0)[:, None] * np.c_[answers == truths[target], answers != 0, [1, 1]]
     return counts
 
@@ -63,7 +63,7 @@ def eeg_runs(folder: Path, numbers: Sequence[int]) -> list[Recording]:
     """PhysioNet runs, with their cues named for ``CLASSES``."""
     runs = {number: open_recording(folder / f"S001R{number:02}.edf") for number in numbers}
     return [
-        replace(run, cues=cue_lesson(run, _ONE_FIST if number % 4 in (0, 3) else _BOTH_FISTS).cues)
+        replace(run, cues=cue_annotations(run, _ONE_FIST if number % 4 in (0, 3) else _BOTH_FISTS).cues)
         for number, run in runs.items()
     ]
 
@@ -73,8 +73,8 @@ def spliced_trials(recordings: Path, person: str) -> Iterator[tuple[Model, Recor
     training = eeg_runs(recordings / "physionet", _EEG_TRAINING_RUNS)
     later, runs = eeg_runs(recordings / "physionet", _EEG_TEST_RUNS), tapping_runs(recordings / "tapping" / person)
     model = train(training)
-    examples = build_dataset(model.decoder, training, [Lesson(run.cues) for run in training]).examples()
-    parts = {patterns.PART: patterns.patterns_part(model, examples)}
+    examples = build_dataset(model.decoder, training, [Annotations(run.cues) for run in training]).examples()
+    parts = {LEARNER_PART: Part({}, model.decoder.fit_learner(model.weights, examples))}
     for n_earlier in range(N_FIRST_RUNS, len(runs)):
         taught = teacher.teacher_part(teacher_from(runs[:n_earlier]))
         yield replace(model, parts={**parts, teacher.PART: taught}), splice(runs[n_earlier].recording, later)

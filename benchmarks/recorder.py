@@ -13,8 +13,8 @@ import rclpy
 from rclpy.node import Node
 
 from bci_limb_nodes.bags.reader import Bag
-from bci_limb_nodes.nodes.messages import block_message, stamp_at
-from bci_limb_nodes.nodes.topics import SIGNALS
+from bci_limb_nodes.ros.messages.signals import block_message, stamp_at
+from bci_limb_nodes.ros.messages.topics import SIGNALS
 from bci_limb_nodes.signals.blocks import Block, StreamInfo
 from benchmarks.rig import cpu_s
 
@@ -23,7 +23,7 @@ DURATION_S = 10
 INFO = StreamInfo("eeg", tuple(f"E{number}" for number in range(16)), 5.0 * MESSAGES_PER_S, "uV")
 BARE_SUBSCRIBER = """
 import rclpy
-from bci_limb_nodes.nodes.topics import SIGNALS
+from bci_limb_nodes.ros.messages.topics import SIGNALS
 rclpy.init()
 node, topic = rclpy.create_node("bare"), SIGNALS["eeg"]
 node.create_subscription(topic.message, topic.name, lambda _: None, topic.qos, raw=True)

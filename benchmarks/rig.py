@@ -9,11 +9,11 @@ from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 
-from bci_limb_nodes.calibration.fitting import fit_model
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.model_file import save_model
 from bci_limb_nodes.hardware.drivers.maestro import GET_ERRORS, SET_TARGET
+from bci_limb_nodes.models.file import save_model
+from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.sources.simulated import simulated_recording
+from bci_limb_nodes.training.fit import train
 from support.domains import claim_domain
 from support.maestro import Maestro
 from support.processes import Processes
@@ -62,7 +62,7 @@ def cpu_s(process_id: int) -> float:
 
 @cache
 def _model() -> Model:
-    return fit_model([simulated_recording()])
+    return train([simulated_recording()])
 
 
 @contextmanager

@@ -13,7 +13,7 @@ import time
 from itertools import islice, pairwise, repeat
 from pathlib import Path
 
-from bci_limb_nodes.nodes.messages import nanoseconds
+from bci_limb_nodes.ros.messages.signals import nanoseconds
 from support.domains import claim_domain
 from support.stopping import FAULTS, MovingGraph
 

@@ -5,11 +5,11 @@ import pkgutil
 from importlib import import_module
 from pathlib import Path
 
-from bci_limb_nodes import nodes
-from bci_limb_nodes.nodes.base import AUTOSTART
-from bci_limb_nodes.nodes.catalogue import node_class, node_names
-from bci_limb_nodes.nodes.parameters import Parameter
-from bci_limb_nodes.nodes.topics import DIAGNOSTICS, Topic
+from bci_limb_nodes.ros import messages
+from bci_limb_nodes.ros.messages.topics import DIAGNOSTICS, Topic
+from bci_limb_nodes.ros.runtime.base import AUTOSTART
+from bci_limb_nodes.ros.runtime.catalogue import node_class, node_names
+from bci_limb_nodes.ros.runtime.parameters import Parameter
 
 PAGE = Path(__file__).with_name("reference.md")
 PARAMETER_HEADING = ["| Parameter | Default | Allowed | Meaning |", "|---|---|---|---|"]
@@ -21,8 +21,8 @@ def publishes(name: str, topic: Topic) -> bool:
 
 
 def topic_rows() -> list[str]:
-    names = (module.name for module in pkgutil.iter_modules(nodes.__path__) if module.name != "__main__")
-    values = [value for name in names for value in vars(import_module(f"{nodes.__name__}.{name}")).values()]
+    names = (module.name for module in pkgutil.iter_modules(messages.__path__))
+    values = [value for name in names for value in vars(import_module(f"{messages.__name__}.{name}")).values()]
     values += [topic for name in node_names() for topic in node_class(name).PUBLISHES]
     rows = []
     for name, topic in sorted({value.name: value for value in values if type(value) is Topic}.items()):

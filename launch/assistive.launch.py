@@ -2,14 +2,14 @@
 
 from launch import Action, LaunchDescription
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.launching.actions import Limb, launch_file
+from bci_limb_nodes.robots.assistive import AssistiveProfile, load_any_profile
+from bci_limb_nodes.ros.launching.actions import Limb, launch_file
 
 
 def start(limb: Limb) -> list[Action]:
     settings = limb.values.graph_settings()
-    if not load_profile(settings.profile, aids=True).aid:
+    if not isinstance(load_any_profile(settings.profile), AssistiveProfile):
         raise InputError(f"profile:={settings.profile}: is a limb. Start it with bringup.launch.py.")
     return limb.graph(settings)
 

@@ -2,8 +2,8 @@
 
 from launch import Action, LaunchDescription
 
-from bci_limb_nodes.launching.actions import Limb, launch_file
-from bci_limb_nodes.launching.arguments import DECODING
+from bci_limb_nodes.ros.launching.actions import Limb, launch_file
+from bci_limb_nodes.ros.launching.arguments import DECODING
 
 
 def start(limb: Limb) -> list[Action]:

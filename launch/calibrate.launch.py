@@ -5,7 +5,7 @@ from dataclasses import replace
 from launch import Action, LaunchDescription
 
 from bci_limb_nodes.graph import CalibrationSettings
-from bci_limb_nodes.launching.actions import Limb, launch_file
+from bci_limb_nodes.ros.launching.actions import Limb, launch_file
 
 
 def start(limb: Limb) -> list[Action]:

@@ -2,9 +2,9 @@
 
 from launch import Action, LaunchDescription
 
-from bci_limb_nodes.control.profile import load_profile
-from bci_limb_nodes.launching import rviz
-from bci_limb_nodes.launching.actions import Limb, launch_file
+from bci_limb_nodes.robots.profile import load_profile
+from bci_limb_nodes.ros.launching import rviz
+from bci_limb_nodes.ros.launching.actions import Limb, launch_file
 
 
 def start(limb: Limb) -> list[Action]:

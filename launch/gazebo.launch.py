@@ -9,12 +9,12 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution
 from launch_ros.substitutions import FindPackageShare
 
-from bci_limb_nodes.control.profile import load_profile
-from bci_limb_nodes.launching import gazebo, rviz
-from bci_limb_nodes.launching.actions import Limb, launch_file
-from bci_limb_nodes.launching.arguments import DECODING
 from bci_limb_nodes.network import ROS_RANGE, discovery_range
 from bci_limb_nodes.resources import share_dir
+from bci_limb_nodes.robots.profile import load_profile
+from bci_limb_nodes.ros.launching import gazebo, rviz
+from bci_limb_nodes.ros.launching.actions import Limb, launch_file
+from bci_limb_nodes.ros.launching.arguments import DECODING
 
 
 def start_gazebo(limb: Limb) -> list[Action]:

@@ -2,8 +2,8 @@
 
 from launch import Action, LaunchDescription
 
-from bci_limb_nodes.launching.actions import Limb, launch_file
-from bci_limb_nodes.launching.programs import PACKAGE, Program
+from bci_limb_nodes.ros.launching.actions import Limb, launch_file
+from bci_limb_nodes.ros.launching.programs import PACKAGE, Program
 
 
 def start(limb: Limb) -> list[Action]:

@@ -113,9 +113,9 @@ def sender():
 @pytest.fixture(scope="session")
 def simulated_model(tmp_path_factory):
     """The path of a default model of simulated person 0."""
-    from bci_limb_nodes.decoding.model_file import save_model
-    from bci_limb_nodes.decoding.training import train
+    from bci_limb_nodes.models.file import save_model
     from bci_limb_nodes.sources.simulated import simulated_recording
+    from bci_limb_nodes.training.fit import train
 
     path = tmp_path_factory.mktemp("model") / "simulated.model"
     save_model(train([simulated_recording(seed=1)]), path)

@@ -6,17 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.sessions import samples_of
 
 from bci_limb_nodes.adaptation.offline import adapted_decisions
 from bci_limb_nodes.bags.reader import Bag
 from bci_limb_nodes.calibration.protocol import load_protocol
-from bci_limb_nodes.control.profile import load_profile
-from bci_limb_nodes.decoding.library import Library
-from bci_limb_nodes.decoding.model_file import load_model
-from bci_limb_nodes.decoding.pipeline import Pipeline
+from bci_limb_nodes.models.file import load_model
+from bci_limb_nodes.models.library import Library
+from bci_limb_nodes.models.pipeline import Pipeline
+from bci_limb_nodes.robots.assistive import load_assistive_profile
+from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.sources.files import open_recording
 from support.decisions import assert_same_decisions, decoded_rows
-from support.sittings import samples_of
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
 DECISIONS = json.loads((V1 / "decisions.json").read_text())
@@ -58,5 +59,5 @@ def test_a_stored_decoder_decides_as_it_did(name):
 def test_the_profiles_and_the_protocol_open():
     assert load_profile(V1 / "arm.yaml").classes["wrist_flex"] == {"wrist": 1}
     assert [joint.name for joint in load_profile(V1 / "exoskeleton.yaml").joints] == ["slide"]
-    assert load_profile(V1 / "room.yaml", aids=True).name == "room"
+    assert load_assistive_profile(V1 / "room.yaml").name == "room"
     assert load_protocol(str(V1 / "protocol.yaml")).decoder == "riemann"

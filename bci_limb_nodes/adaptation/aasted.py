@@ -4,25 +4,20 @@ The networks' and the counters' are from his thesis (2011), chapters 5 and 6; th
 Sarusi (2011). He gives no thresholds or rates, so those are ours.
 """
 
-from typing import cast
-
 import numpy as np
 
 from bci_limb_nodes.adaptation.rule import Moment, Rule
-from bci_limb_nodes.adaptation.teacher import SIDE, Teacher
-from bci_limb_nodes.control.gate import NO_MOVEMENT
 from bci_limb_nodes.decoding.decoder import Weights
-from bci_limb_nodes.decoding.decoders.aasted.fuzzy import FuzzyNeighbors
-from bci_limb_nodes.decoding.decoders.aasted.networks import Network
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.pipeline import CONTROL_GAIN
+from bci_limb_nodes.decoding.policy import NO_MOVEMENT
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.nirs_teacher import SIDE, Teacher
+from bci_limb_nodes.models.pipeline import CONTROL_GAIN
 from bci_limb_nodes.signals.blocks import Floats
 from bci_limb_nodes.signals.cortex import FRAME_S, Frame
 from bci_limb_nodes.signals.optodes import LEFT, MIDLINE, RIGHT
 
 SUSTAINED_S = 5.0
-COUNTER_THRESHOLD = 20.0
 #: Two orders of magnitude.
 GAIN_LIMITS = (0.1, 10.0)
 _REGIONS = (LEFT, MIDLINE, RIGHT)
@@ -43,8 +38,8 @@ def region_volumes_umolar(frame: Frame) -> Floats:
 class _Regions:
     """Tells which region's blood volume has been raised for long enough."""
 
-    def __init__(self) -> None:
-        self._raised_s = np.zeros(len(_REGIONS))
+    def __init__(self, lasting_s: float = SUSTAINED_S) -> None:
+        self._raised_s, self._lasting_s = np.zeros(len(_REGIONS)), lasting_s
 
     @property
     def all_low(self) -> bool:
@@ -54,52 +49,36 @@ class _Regions:
         """The highest such region."""
         volumes = region_volumes_umolar(frame)
         self._raised_s = np.where(volumes > _RAISED_UMOLAR, self._raised_s + FRAME_S, 0.0)
-        if not (lasting := self._raised_s > SUSTAINED_S).any():
+        if not (lasting := self._raised_s > self._lasting_s).any():
             return None
         return _REGIONS[int(np.where(lasting, volumes, -np.inf).argmax())]
 
 
-class NetworkPass(Rule):
-    """One training pass: towards the network's own answer if the raised region agrees with it, and else towards 0."""
-
-    bounded = ("hidden", "output")
+class Reinforcement(Rule):
+    """Tells the decoder whether the hemisphere with more blood is the one that its present output should have."""
 
     def __init__(self, model: Model, teacher: Teacher) -> None:
         super().__init__(model, teacher)
-        self._network, self._regions = cast(Network, model.decoder), _Regions()
+        if max(teacher.homologues) < 0:
+            raise InputError("Aasted's rules compare the hemispheres, so they need optodes of known places on both")
+        self.bounded, self._regions = model.decoder.reinforced, _Regions(model.decoder.reinforce_after_s)
 
     def learn(self, weights: Weights, moment: Moment) -> Weights:
-        if (region := self._regions.sustained(moment.frame)) is None or not moment.present:
+        decoder = self.model.decoder
+        region = self._regions.sustained(moment.frame) if decoder.reinforce_after_s else _fuller_side(moment.frame)
+        if region is None or not moment.present:
             return weights
-        features = moment.present[-1].features[None].astype(float)
-        output, wanted = int(self._network.predict(weights, features).argmax()), np.zeros(self.teacher.codes.shape[1])
-        wanted[output] = not self.model.layout.resting[output] and self.teacher.codes[SIDE, output] == region
-        return self._network.train_pass(weights, features, wanted[None])
+        features = moment.present[-1].features.astype(float)
+        output = int(decoder.predict(weights, features[None]).argmax())
+        side = self.teacher.codes[SIDE, output]
+        # A movement of neither side belongs to the midline, which only a sustained rise can show.
+        central = decoder.reinforce_after_s and region == side == MIDLINE and not decoder.layout.resting[output]
+        return decoder.reinforce(weights, features, output, 1.0 if central else float(region * side))
 
 
-class Counters(Rule):
-    """Equations 5.31 to 5.34: count the levels that go with a confirmed output, and set those that pass a threshold."""
-
-    bounded = ("cases",)
-
-    def __init__(self, model: Model, teacher: Teacher) -> None:
-        super().__init__(model, teacher)
-        self._fuzzy = cast(FuzzyNeighbors, model.decoder)
-
-    def learn(self, weights: Weights, moment: Moment) -> Weights:
-        if not moment.present:
-            return weights
-        features = moment.present[-1].features[None].astype(float)
-        output = int(self._fuzzy.predict(weights, features).argmax())
-        left, midline, right = region_volumes_umolar(moment.frame)
-        active = RIGHT if right > left + _MIDLINE_SHARE * midline else LEFT * (left > right + _MIDLINE_SHARE * midline)
-        if not (agreement := active * self.teacher.codes[SIDE, output]):
-            return weights
-        counters = weights["counters"] + agreement * np.outer(
-            weights["case_outputs"][:, output], self._fuzzy.levels(weights, features)[0]
-        )
-        cases = np.where(abs(counters) > COUNTER_THRESHOLD, counters > 0, weights["cases"])
-        return {**weights, "counters": counters, "cases": cases}
+def _fuller_side(frame: Frame) -> int:
+    left, midline, right = region_volumes_umolar(frame)
+    return RIGHT if right > left + _MIDLINE_SHARE * midline else LEFT * int(left > right + _MIDLINE_SHARE * midline)
 
 
 class ControlGain(Rule):
@@ -122,8 +101,4 @@ class ControlGain(Rule):
 
 def published_rule(model: Model, teacher: Teacher) -> Rule:
     """The rule that Aasted used with this decoder. The gain needs nothing of the decoder, so it serves the others."""
-    if not isinstance(model.decoder, Network | FuzzyNeighbors):
-        return ControlGain(model, teacher)
-    if max(teacher.homologues) < 0:
-        raise InputError("Aasted's rules compare the hemispheres, so they need optodes of known places on both")
-    return (NetworkPass if isinstance(model.decoder, Network) else Counters)(model, teacher)
+    return (Reinforcement if model.decoder.reinforced else ControlGain)(model, teacher)

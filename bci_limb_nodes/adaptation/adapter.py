@@ -7,21 +7,21 @@ from dataclasses import replace
 from enum import StrEnum
 
 from bci_limb_nodes.adaptation.aasted import ControlGain, published_rule
-from bci_limb_nodes.adaptation.delayed import delayed_rule
+from bci_limb_nodes.adaptation.delayed import DelayedCredit
 from bci_limb_nodes.adaptation.guard import TeacherWatch, WeightWatch, belief, bounded, distance
 from bci_limb_nodes.adaptation.history import History
 from bci_limb_nodes.adaptation.rule import Moment, Observation, Rule
-from bci_limb_nodes.adaptation.teacher import ANSWERS, Teacher, Witness, teacher_of
-from bci_limb_nodes.adaptation.updates import Update
 from bci_limb_nodes.decoding.decoder import Weights
-from bci_limb_nodes.decoding.model import Model
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.nirs_teacher import ANSWERS, Teacher, TeacherStream, teacher_of
+from bci_limb_nodes.models.updates import Update
 from bci_limb_nodes.signals.blocks import Block, Floats
 from bci_limb_nodes.signals.cortex import CortexStream, Frame
 
 #: Each raises ``InputError`` if it does not suit the model.
 RULES: Mapping[str, Callable[[Model, Teacher], Rule]] = {
-    "delayed": delayed_rule,
+    "delayed": DelayedCredit,
     "aasted": published_rule,
     "gain": ControlGain,
 }
@@ -36,7 +36,7 @@ _ABSENT_S = 5.0
 _SINCE_ADAPTED = ", before it was adapted"
 
 
-class State(StrEnum):
+class AdaptationStatus(StrEnum):
     LEARNING = "learning"
     #: For signals that can be learnt from.
     WAITING = "waiting"
@@ -62,7 +62,7 @@ class Adapter:
             self._teacher = _sound_teacher(model)
             self._new_rule = lambda: RULES[rule](model, self._teacher)
             self._rule = self._new_rule()
-            self._witness = Witness(self._teacher)
+            self._teacher_stream = TeacherStream(self._teacher)
             self._teacher_watch, self._weight_watch = TeacherWatch(self._teacher), WeightWatch()
         except InputError as error:
             self._unfit = str(error).rstrip(".")
@@ -73,26 +73,29 @@ class Adapter:
         return 0.0 if self._unfit else distance(self.update.weights, self.model.weights, self._rule.bounded)
 
     @property
-    def state(self) -> tuple[State, str]:
+    def state(self) -> tuple[AdaptationStatus, str]:
         """What it is doing, and why."""
         if self._unfit or self._nirs_problem:
-            return State.OFF, self._unfit or self._nirs_problem
+            return AdaptationStatus.OFF, self._unfit or self._nirs_problem
         if self.paused:
-            return State.PAUSED, "on request"
+            return AdaptationStatus.PAUSED, "on request"
         if self._teacher_watch.reversed:
-            return State.OFF, "the NIRS contradicts the decoder, as if left and right were swapped. Check the optodes"
+            return (
+                AdaptationStatus.OFF,
+                "the NIRS contradicts the decoder, as if left and right were swapped. Check the optodes",
+            )
         if not self._teacher_watch.trusted.any():
-            return State.OFF, "the NIRS agrees with the decoder no better than chance. Check the optodes"
+            return AdaptationStatus.OFF, "the NIRS agrees with the decoder no better than chance. Check the optodes"
         if self.frame is None or self._history.newest_s - self.frame.time_s > _ABSENT_S:
-            return State.WAITING, "no NIRS is arriving"
-        if self._answers is None and (missing := self._witness.missing(self.frame)):
-            return State.OFF, (
+            return AdaptationStatus.WAITING, "no NIRS is arriving"
+        if self._answers is None and (missing := self._teacher_stream.missing(self.frame)):
+            return AdaptationStatus.OFF, (
                 f"the NIRS lacks {len(missing)} of the teacher's {len(self._teacher.pairs)} pairs, such as "
                 f"{missing[0]}. Use the optodes of the calibration, or calibrate again"
             )
         if self._answers is None:
-            return State.WAITING, "the teacher needs 20 s in which its NIRS pairs are good"
-        return State.LEARNING, "the NIRS teacher is trusted"
+            return AdaptationStatus.WAITING, "the teacher needs 20 s in which its NIRS pairs are good"
+        return AdaptationStatus.LEARNING, "the NIRS teacher is trusted"
 
     @property
     def says(self) -> str:
@@ -135,19 +138,19 @@ class Adapter:
             self._roll_back("reset")
 
     def _learn(self, frame: Frame) -> None:
-        testimony, watch = self._witness.push(frame), self._teacher_watch
-        past, evidence = self._history.features_from(testimony.time_s, N_PAST_FRAMES), None
-        self._answers = None if testimony.scores is None else self._teacher.answers(testimony.scores) * watch.trusted
-        if testimony.scores is not None and len(past) and not self.paused:
+        told, watch = self._teacher_stream.push(frame), self._teacher_watch
+        past, evidence = self._history.features_from(told.time_s, N_PAST_FRAMES), None
+        self._answers = None if told.scores is None else self._teacher.answers(told.scores) * watch.trusted
+        if told.scores is not None and len(past) and not self.paused:
             adapted = belief(self.model, self._weights, past)
-            watch.add(testimony.scores, adapted)
-            evidence = self._teacher.log_likelihoods(testimony.scores, watch.trusted)
+            watch.add(told.scores, adapted)
+            evidence = self._teacher.log_likelihoods(told.scores, watch.trusted)
             calibrated = belief(self.model, self.model.weights, past)
             worse = self._weight_watch.worse(evidence, calibrated, adapted)
             if (worse or watch.reversed) and self._weights is not self.model.weights:
                 self.n_rollbacks += 1
                 self._roll_back("rolled back")
-        if self.paused or testimony.scores is None or watch.reversed or not watch.trusted.any():
+        if self.paused or told.scores is None or watch.reversed or not watch.trusted.any():
             return
         weights = self._rule.learn(self._weights, Moment(frame, self._history.during(frame.time_s), past, evidence))
         if weights is not self._weights:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bci_limb_nodes.decoding.decoder import Weights
-from bci_limb_nodes.decoding.evidence import softmax
-from bci_limb_nodes.decoding.model import Model
+from bci_limb_nodes.decoding.policy import softmax
+from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.signals.blocks import Floats
 
 #: Neighbouring frames share much of their evidence, so each counts for this much.
@@ -27,7 +27,7 @@ class Credit:
 
     def __call__(self, weights: Weights, past: Floats, evidence: Floats) -> tuple[int, float]:
         """The class of the first row of ``past``, and its credit: 0 in doubt, and less if the teacher disagrees."""
-        scores = _EEG_SHARE * self._model.sharpness * self._model.decoder.predict(weights, past)
+        scores = _EEG_SHARE * self._model.policy.sharpness * self._model.decoder.predict(weights, past)
         scores[0] += _NIRS_SHARE * evidence
         likelihoods = softmax(scores)
         self._forward = _normalised(self._forward @ self._transitions * likelihoods[0])

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bci_limb_nodes.adaptation.teacher import SIDE, Teacher
 from bci_limb_nodes.decoding.decoder import Weights
-from bci_limb_nodes.decoding.evidence import softmax
-from bci_limb_nodes.decoding.model import Model
+from bci_limb_nodes.decoding.policy import softmax
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.nirs_teacher import SIDE, Teacher
 from bci_limb_nodes.signals.blocks import Floats
 from bci_limb_nodes.signals.cortex import FRAME_S
 from bci_limb_nodes.signals.filters import RunningMean
@@ -66,7 +66,7 @@ class WeightWatch:
 
 def belief(model: Model, weights: Weights, past: Floats) -> Floats:
     """The probability of each class at the start of ``past``."""
-    return softmax(model.sharpness * model.decoder.predict(weights, past[:2]).mean(axis=0))
+    return softmax(model.policy.sharpness * model.decoder.predict(weights, past[:2]).mean(axis=0))
 
 
 def distance(weights: Weights, calibrated: Weights, names: Sequence[str]) -> float:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_limb_nodes.adaptation.teacher import Teacher
-from bci_limb_nodes.control.gate import NO_MOVEMENT
 from bci_limb_nodes.decoding.decoder import Weights
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.pipeline import Decision
+from bci_limb_nodes.decoding.policy import NO_MOVEMENT
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.nirs_teacher import Teacher
+from bci_limb_nodes.models.pipeline import Decision
 from bci_limb_nodes.signals.blocks import Floats, is_resting
 from bci_limb_nodes.signals.cortex import Frame
 

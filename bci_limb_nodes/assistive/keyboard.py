@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bci_limb_nodes.assistive.aid import read_actions, read_aid
-from bci_limb_nodes.control.profile import Profile
-from bci_limb_nodes.control.section import Section
+from bci_limb_nodes.assistive.device import read_actions
+from bci_limb_nodes.robots.assistive import AssistiveProfile
+from bci_limb_nodes.yaml_file import Section
 
 SELECT, SPACE, BACKSPACE = "select", "space", "backspace"
 #: The key on which the cursor rests. It types nothing, so a stray blink does no harm.
@@ -16,8 +16,8 @@ _MAX_KEYS, _LINE_LENGTH = 200, 40
 
 
 class Keyboard:
-    def __init__(self, profile: Profile) -> None:
-        classes, section = read_aid(profile, "keyboard")
+    def __init__(self, profile: AssistiveProfile) -> None:
+        classes, section = profile.actions, profile.settings
         self._rows = _read_rows(section)
         places = {key: (row, column) for row, keys in enumerate(self._rows) for column, key in enumerate(keys)}
         self._home = self._cursor = places.pop(HOME, None)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from bci_limb_nodes.assistive.aid import read_actions, read_aid
-from bci_limb_nodes.control.profile import Profile
-from bci_limb_nodes.control.section import Section
+from bci_limb_nodes.assistive.device import read_actions
+from bci_limb_nodes.robots.assistive import AssistiveProfile
+from bci_limb_nodes.yaml_file import Section
 
 SELECT, BACK = "select", "back"
 #: A room in which nothing is chosen is left after this many rounds.
@@ -30,8 +30,8 @@ class Device:
 class RoomMenu:
     """It steps on the signal's clock, so it waits while the person cannot be heard."""
 
-    def __init__(self, profile: Profile) -> None:
-        classes, section = read_aid(profile, "room")
+    def __init__(self, profile: AssistiveProfile) -> None:
+        classes, section = profile.actions, profile.settings
         self.actions = read_actions(classes, (SELECT,))
         if not self.actions:
             classes.refuse("", "is empty. Name the gesture that selects, as in 'blink: select'")

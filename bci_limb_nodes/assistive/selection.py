@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from bci_limb_nodes.control.profile import Profile
+from bci_limb_nodes.robots.profile import Profile
 
 #: How many joints each gesture goes on by.
 STEPS = {"nod_down": 1, "blink": 1, "nod_up": -1}

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from xml.etree import ElementTree
 
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.robots import urdf
+from bci_limb_nodes.robots.assistive import AssistiveProfile
 
 WHEELS = ("left_wheel", "right_wheel")
 _MOTOR_LAG_S = 0.1
@@ -21,11 +21,11 @@ class _Wheel:
 
 
 class SimulatedChair:
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: AssistiveProfile) -> None:
         self.x_m = self.y_m = self.heading = 0.0
         self._wheels = left, right = [_read_wheel(profile, name) for name in WHEELS]
         if not left.offset_m > right.offset_m:
-            raise InputError(f"{profile.urdf_path}: left_wheel is not to the left of right_wheel. Check their origins.")
+            raise InputError(f"{profile.path}: left_wheel is not to the left of right_wheel. Check their origins.")
 
     @property
     def angles(self) -> list[float]:
@@ -44,19 +44,19 @@ class SimulatedChair:
         self.heading = math.remainder(self.heading + turned, math.tau)
 
 
-def _read_wheel(profile: Profile, name: str) -> _Wheel:
+def _read_wheel(profile: AssistiveProfile, name: str) -> _Wheel:
     try:
-        robot = ElementTree.fromstring(profile.description)
+        robot = urdf.parse(profile.description)
         (origin,) = robot.findall(f"joint[@name='{name}']/origin")
         (child,) = robot.findall(f"joint[@name='{name}']/child")
         link = next(link for link in robot.findall("link") if link.get("name") == child.get("link"))
         (cylinder,) = link.findall("collision/geometry/cylinder")
         wheel = _Wheel(float(origin.attrib["xyz"].split()[1]), float(cylinder.attrib["radius"]))
-    except (ElementTree.ParseError, ValueError, LookupError, StopIteration):
+    except (ValueError, LookupError, StopIteration):
         wheel = _Wheel(0.0, 0.0)
     if not (0 < wheel.radius_m < math.inf and math.isfinite(wheel.offset_m)):
         raise InputError(
-            f"{profile.urdf_path}: to be simulated, the chair needs a URDF with a joint {name}, whose link has one "
+            f"{profile.path}: to be simulated, the chair needs a URDF with a joint {name}, whose link has one "
             "cylinder as its collision shape. For a real chair, use --driver ros2_control."
         )
     return wheel

@@ -1,22 +1,26 @@
 """Keeps a driver's digital outputs as a room's devices should be."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from bci_limb_nodes.assistive.room import Device
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import DigitalOutputs, Driver, Feedback, open_driver
 from bci_limb_nodes.hardware.latch import Latch
+from bci_limb_nodes.robots.assistive import AssistiveProfile
+from bci_limb_nodes.robots.profile import Profile
 
 
 class Switchboard:
     """The driver ``sim`` has no device. A fault of any other, or its stop button, stops the latch."""
 
-    def __init__(self, spec: str, profile: Profile, devices: Sequence[Device], latch: Latch) -> None:
+    def __init__(self, spec: str, profile: AssistiveProfile, devices: Sequence[Device], latch: Latch) -> None:
         self._latch, self._was_ready = latch, False
         self._devices = {device.output: device for device in devices if device.output is not None}
         self._sent: dict[int, bool] = {}
-        self._driver: Driver | None = None if spec == "sim" else open_driver(spec, profile)
+        self._driver: Driver | None = (
+            None if spec == "sim" else open_driver(spec, Profile(profile.path, Path(), "", (), {}))
+        )
         self.feedback = Feedback(ready=self._driver is None)
         try:
             if self._driver is not None and not isinstance(self._driver, DigitalOutputs):

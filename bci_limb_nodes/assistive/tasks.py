@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
-from bci_limb_nodes.assistive.aid import STOP
+from bci_limb_nodes.assistive.device import STOP
 from bci_limb_nodes.assistive.keyboard import BACKSPACE, SELECT, SPACE
 from bci_limb_nodes.assistive.room import BACK
 from bci_limb_nodes.assistive.wheelchair import GO, LEFT, RIGHT

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from bci_limb_nodes.assistive.aid import STOP, read_actions, read_aid
-from bci_limb_nodes.control.profile import Profile
+from bci_limb_nodes.assistive.device import STOP, read_actions
 from bci_limb_nodes.hardware.axis import MAX_STEP_S
+from bci_limb_nodes.robots.assistive import AssistiveProfile
 
 GO, LEFT, RIGHT = "go", "left", "right"
 #: The default and the most that each setting may be, in metres, radians and seconds.
@@ -24,8 +24,8 @@ _SETTINGS = {
 class Wheelchair:
     """Every action runs out by itself: a turn after its angle, and a go after ``go_s`` without another gesture."""
 
-    def __init__(self, profile: Profile) -> None:
-        classes, section = read_aid(profile, "wheelchair")
+    def __init__(self, profile: AssistiveProfile) -> None:
+        classes, section = profile.actions, profile.settings
         self.actions = read_actions(classes, (GO, STOP, LEFT, RIGHT))
         if missing := [action for action in (GO, STOP) if action not in self.actions.values()]:
             classes.refuse("", f"has no gesture for {missing[0]}. Add one")

@@ -1,24 +1,50 @@
 """Calibrates the simulated person for a profile."""
 
-from bci_limb_nodes.calibration.fitting import fit_model
-from bci_limb_nodes.control.profile import Profile, load_profile
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.signals.blocks import REST, is_resting
-from bci_limb_nodes.sources.simulated import simulated_recording
+from collections.abc import Sequence
+from contextlib import suppress
 
-_MOST_MOVEMENTS = 4
-#: Chosen so that the arm's demo begins with an early movement of the elbow. The scores do not come from this sitting.
+from bci_limb_nodes.calibration.protocol import Protocol, load_protocol, main_classes
+from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.robots.profile import load_profile
+from bci_limb_nodes.signals.blocks import REST, is_resting
+from bci_limb_nodes.sources.recording import Recording
+from bci_limb_nodes.sources.simulated import simulated_recording
+from bci_limb_nodes.sources.simulated.gestures import gesture_recording
+from bci_limb_nodes.sources.simulated.sensor import GESTURES
+from bci_limb_nodes.training.fit import train
+
+#: Chosen so that the arm's demo begins with an early movement of the elbow. The scores do not come from this session.
 _SEED = 1039
 
 
 def calibrate_simulated(profile_name: str) -> tuple[Model, str]:
     """A model, and the source in which the same person sits down again."""
     classes = main_classes(load_profile(profile_name))
-    return fit_model([simulated_recording(classes=classes)]), f"sim:seed={_SEED},classes={'+'.join(classes)}"
+    return train([simulated_recording(classes=classes)]), f"sim:seed={_SEED},classes={'+'.join(classes)}"
 
 
-def main_classes(profile: Profile) -> tuple[str, ...]:
-    """Rest, and the first few movements. ``left`` and ``right`` are stand-ins, unless the profile has no others."""
-    movements = [name for name in profile.classes if not is_resting(name)]
-    own = [name for name in movements if name not in ("left", "right")]
-    return REST, *(own or movements)[:_MOST_MOVEMENTS]
+def calibrate_gestures(profile_name: str) -> tuple[Model, str]:
+    """A model, and the source in which the same person sits down again and waits to be told what to do."""
+    protocol = load_protocol(profile_name=profile_name)
+    return train([simulated_session(protocol)], decoder=protocol.decoder), "sim:cued=no"
+
+
+def simulated_session(protocol: Protocol, person: int = 0) -> Recording:
+    """As many gestures and as much everyday movement as the protocol has."""
+    n_rounds = protocol.n_rounds * protocol.n_sets
+    everyday_s = n_rounds * sum(step.duration_s for step in protocol.steps if is_resting(step.label))
+    return gesture_recording([step.label for step in protocol.steps], n_rounds, round(everyday_s), person=person)
+
+
+def with_gestures(source: str, protocol_name: str, profile_name: str, classes: Sequence[str]) -> str:
+    """``sim`` with a device's gestures as its classes, unless it names its own. Any other source stays as it is."""
+    name, _, argument = source.partition(":")
+    # A fault in either file is told by the node that needs it.
+    with suppress(InputError):
+        protocol = load_protocol(protocol_name, profile_name, classes)
+        if name == "sim" and not protocol.joints:
+            gestures = (label for label in protocol.profile.classes if label in GESTURES)
+            labels = dict.fromkeys((REST, *(step.label for step in protocol.steps), *gestures))
+            return ",".join(filter(None, (f"sim:classes={'+'.join(labels)}", argument)))
+    return source

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from bci_limb_nodes.calibration.protocol import Step
-from bci_limb_nodes.control.laws import Travel
-from bci_limb_nodes.control.profile import Profile
+from bci_limb_nodes.robots.laws import Travel
+from bci_limb_nodes.robots.profile import Joint
 from bci_limb_nodes.signals.blocks import is_resting
 
 #: The limb is still again by the time that a rest begins to count.
@@ -15,9 +15,9 @@ _RETURN_S = 1.0
 class Mimic:
     """A movement takes its whole step, so that there is something to follow for as long as the cue lasts."""
 
-    def __init__(self, profile: Profile, steps: Sequence[Step]) -> None:
+    def __init__(self, joints: Sequence[Joint], steps: Sequence[Step]) -> None:
         self._steps = steps
-        travels = {joint.name: Travel(joint.home, joint.limits) for joint in profile.joints}
+        travels = {joint.name: Travel(joint.home, joint.limits) for joint in joints}
         #: Before each step, and after the last.
         self._poses = [{name: travel.home for name, travel in travels.items()}]
         for step in steps:

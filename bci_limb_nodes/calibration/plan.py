@@ -12,7 +12,7 @@ _HOW = "Keep it up. If you cannot move, imagine how it feels."
 
 
 def plan_steps(protocol: Protocol, rng: random.Random) -> list[Step]:
-    """The baselines, then the sets. Every round has each step once, so a sitting that is cut short is balanced too."""
+    """The baselines, then the sets. Every round has each step once, so a session that is cut short is balanced too."""
     steps = list(_baselines(protocol))
     for number in range(protocol.n_sets):
         if number:
@@ -41,4 +41,4 @@ def _round(protocol: Protocol, rng: random.Random) -> Iterator[Step]:
 
 
 def _rest(protocol: Protocol, duration_s: float, hint: str = "Relax, and keep still.") -> Step:
-    return Step(protocol.rest_label, duration_s, "Rest", hint, {joint.name: 0.0 for joint in protocol.profile.joints})
+    return Step(protocol.rest_label, duration_s, "Rest", hint, {joint.name: 0.0 for joint in protocol.joints})

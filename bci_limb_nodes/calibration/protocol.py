@@ -4,20 +4,35 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from bci_limb_nodes.calibration.demo import main_classes
-from bci_limb_nodes.control.profile import Profile, aid_of, load_profile
-from bci_limb_nodes.control.section import Section, read_sections
-from bci_limb_nodes.decoding.catalogue import DEFAULT_DECODER, decoder_names
+from bci_limb_nodes.decoding.catalogue import DEFAULT_DECODER, decoder_class, decoder_names
+from bci_limb_nodes.decoding.settings import checked_settings, parse_value
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.resources import share_dir
+from bci_limb_nodes.robots.assistive import AssistiveProfile, device_of, load_any_profile
+from bci_limb_nodes.robots.profile import Joint, Profile
 from bci_limb_nodes.signals.blocks import REST, is_resting
+from bci_limb_nodes.yaml_file import Section, read_sections
 
 FORMAT_VERSION = 1
 MAX_ROUNDS = 200
-_MAX_SETS, _MAX_STEPS = 20, 40
+_MAX_SETS, _MAX_STEPS, _MOST_MOVEMENTS = 20, 40, 4
 _SECONDS = (0.2, 600.0)
-_KEYS = ("version", "profile", "decoder", "baselines", "order", "sets", "break_s", "rounds", "cue_s", "rest_s", "steps")
+_KEYS = (
+    "version",
+    "profile",
+    "decoder",
+    "baselines",
+    "order",
+    "sets",
+    "break_s",
+    "rounds",
+    "cue_s",
+    "rest_s",
+    "steps",
+    "settings",
+)
 
 
 @dataclass(frozen=True)
@@ -38,8 +53,11 @@ class Step:
 @dataclass(frozen=True)
 class Protocol:
     name: str
-    profile: Profile
+    profile: Profile | AssistiveProfile
+    #: Those of the limb on screen.
+    joints: tuple[Joint, ...]
     decoder: str
+    settings: Mapping[str, Any]
     #: One round.
     steps: tuple[Step, ...]
     shuffled: bool
@@ -64,18 +82,21 @@ def protocol_names() -> list[str]:
 def load_protocol(name: str = "", profile_name: str = "", classes: Sequence[str] = (), n_rounds: int = 0) -> Protocol:
     """Load one of ``protocol_names()``, or a lab's own file. The other arguments, where given, override the file.
 
-    With no name it is the protocol that is called like the profile or its aid, or else the standard one.
+    With no name it is the protocol that is called like the profile or its device, or else the standard one.
     """
-    usual = profile_name if profile_name in protocol_names() else aid_of(profile_name) or "standard"
+    usual = profile_name if profile_name in protocol_names() else device_of(profile_name) or "standard"
     top = read_sections(_find(name or usual))
     if (version := top.integer("version")) != FORMAT_VERSION:
         top.refuse("version", f"is {version}, but this release reads version {FORMAT_VERSION}. Upgrade bci_limb")
     top.allow(_KEYS)
-    profile = load_profile(profile_name or _profile_of(top), aids=True)
+    profile = load_any_profile(profile_name or _profile_of(top))
+    decoder = top.choice("decoder", decoder_names()) if "decoder" in top else DEFAULT_DECODER
     protocol = Protocol(
         name=top.path.stem,
         profile=profile,
-        decoder=top.choice("decoder", decoder_names()) if "decoder" in top else DEFAULT_DECODER,
+        joints=_limb(profile)[0],
+        decoder=decoder,
+        settings=_read_settings(top.section("settings"), decoder) if "settings" in top else {},
         steps=_read_steps(top, profile, classes),
         shuffled="order" not in top or top.choice("order", ("random", "fixed")) == "random",
         n_rounds=top.integer("rounds", within=(1, MAX_ROUNDS)),
@@ -88,6 +109,29 @@ def load_protocol(name: str = "", profile_name: str = "", classes: Sequence[str]
     protocol = replace(protocol, n_rounds=n_rounds or protocol.n_rounds)
     _check_learnable(protocol, top)
     return protocol
+
+
+def main_classes(profile: Profile | AssistiveProfile) -> tuple[str, ...]:
+    """Rest, and the first few movements. ``left`` and ``right`` are stand-ins, unless the profile has no others."""
+    movements = [name for name in profile.classes if not is_resting(name)]
+    own = [name for name in movements if name not in ("left", "right")]
+    return REST, *(own or movements)[:_MOST_MOVEMENTS]
+
+
+def _limb(profile: Profile | AssistiveProfile) -> tuple[tuple[Joint, ...], Mapping[str, Mapping[str, float]]]:
+    """The joints on screen, and how each class moves them."""
+    return (profile.joints, profile.classes) if isinstance(profile, Profile) else ((), {})
+
+
+def _read_settings(section: Section, decoder: str) -> dict[str, Any]:
+    defaults, settings = decoder_class(decoder).DEFAULTS, dict[str, Any]()
+    section.allow(defaults, f"a setting of the decoder {decoder}")
+    for name in section.names():
+        try:
+            settings |= checked_settings({name: parse_value(section.flow(name))}, defaults, decoder)
+        except InputError:
+            section.refuse(name, f"must be like {defaults[name]}")
+    return settings
 
 
 def _folder() -> Path:
@@ -120,7 +164,7 @@ def _baseline_s(top: Section, key: str) -> float:
     return baselines.number(key, 0.0, (0.0, _SECONDS[1]))
 
 
-def _read_steps(top: Section, profile: Profile, classes: Sequence[str]) -> tuple[Step, ...]:
+def _read_steps(top: Section, profile: Profile | AssistiveProfile, classes: Sequence[str]) -> tuple[Step, ...]:
     cue_s = top.number("cue_s", within=_SECONDS)
     steps: dict[str, Step] = {}
     if "steps" in top:
@@ -142,12 +186,12 @@ def _read_steps(top: Section, profile: Profile, classes: Sequence[str]) -> tuple
     return tuple(steps.values())
 
 
-def _plain_step(label: str, duration_s: float, profile: Profile) -> Step:
-    pose = profile.classes.get(label, {})
+def _plain_step(label: str, duration_s: float, profile: Profile | AssistiveProfile) -> Step:
+    pose = _limb(profile)[1].get(label, {})
     return Step(label, duration_s, label.replace("_", " ").capitalize(), pose=pose)
 
 
-def _read_step(steps: Section, plain: Step, profile: Profile) -> Step:
+def _read_step(steps: Section, plain: Step, profile: Profile | AssistiveProfile) -> Step:
     section = steps.section(plain.label)
     section.allow(("say", "hint", "cue_s", "pose", "learn"))
     learn = "learn" not in section or section.choice("learn", ("yes", "no", "true", "false")) in ("yes", "true")
@@ -160,7 +204,7 @@ def _read_step(steps: Section, plain: Step, profile: Profile) -> Step:
     pose = plain.pose
     if "pose" in section:
         drives = section.section("pose")
-        drives.allow([joint.name for joint in profile.joints], f"a joint of the profile {profile.name}")
+        drives.allow([joint.name for joint in _limb(profile)[0]], f"a joint of the profile {profile.name}")
         pose = {joint: drives.number(joint, within=(-1.0, 1.0)) for joint in drives.names()}
     return Step(
         label=plain.label,

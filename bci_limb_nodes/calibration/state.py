@@ -17,7 +17,7 @@ class Stage(StrEnum):
 
 
 @dataclass(frozen=True)
-class State:
+class CalibrationProgress:
     stage: Stage
     protocol: str
     label: str = ""

@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from bci_limb_nodes.calibration.sitting import Sitting
-from bci_limb_nodes.calibration.state import Stage, State, asks_to_move
+from bci_limb_nodes.calibration.session import CalibrationSession
+from bci_limb_nodes.calibration.state import CalibrationProgress, Stage, asks_to_move
 
 _QUESTIONS = {
     Stage.CHECKING: "Press Enter to start.",
@@ -22,13 +22,13 @@ _QUESTIONS = {
 class Terminal:
     """Says what has changed. It takes answers only from a keyboard, and never waits for one."""
 
-    def __init__(self, sitting: Sitting, large: bool, unattended: bool) -> None:
-        self._sitting, self._large, self._unattended = sitting, large, unattended
+    def __init__(self, session: CalibrationSession, large: bool, unattended: bool) -> None:
+        self._session, self._large, self._unattended = session, large, unattended
         self._console = Console(highlight=False, markup=False, emoji=False)
         self._listening = sys.stdin is not None and sys.stdin.isatty()
-        self._shown = State(Stage.DONE, "")
+        self._shown = CalibrationProgress(Stage.DONE, "")
 
-    def show(self, state: State) -> None:
+    def show(self, state: CalibrationProgress) -> None:
         before, self._shown = self._shown, state
         if state.stage is Stage.RECORDING:
             if (state.prompt, state.hint, state.problem) != (before.prompt, before.hint, before.problem):
@@ -56,26 +56,26 @@ class Terminal:
             self._console.print(_printable(line), soft_wrap=True)
 
     def _act(self, answer: str) -> str:
-        sitting = self._sitting
-        match sitting.stage:
+        session = self._session
+        match session.stage:
             case Stage.PAUSED if answer.lower() == "f":
-                return sitting.finish()
+                return session.finish()
             case Stage.CHECKING | Stage.PAUSED:
-                return sitting.start()
+                return session.start()
             case Stage.RECORDING:
-                return sitting.pause() or "Pausing after this cue."
+                return session.pause() or "Pausing after this cue."
             case Stage.REVIEW:
-                return sitting.save(answer) if answer else sitting.finish()
+                return session.save(answer) if answer else session.finish()
         return ""
 
-    def _question(self, state: State) -> list[str]:
+    def _question(self, state: CalibrationProgress) -> list[str]:
         if state.problem:
             return [state.problem]
         length = [f"Ready for the protocol {state.protocol}: {_minutes(state)}."] * (state.stage is Stage.CHECKING)
         asking = self._listening and (state.stage is Stage.PAUSED or not self._unattended)
         return length + [_QUESTIONS[state.stage]] * asking
 
-    def _cue(self, state: State) -> None:
+    def _cue(self, state: CalibrationProgress) -> None:
         hint = state.problem or state.hint
         if not (self._large and self._console.is_terminal):
             self.say(f"{state.all_done:4.0%}  {state.prompt}. {hint}".rstrip())
@@ -90,7 +90,7 @@ class Terminal:
         self.say(f"{_minutes(state)} left. Enter pauses. Ctrl-C ends, and keeps what was recorded.")
 
 
-def _minutes(state: State) -> str:
+def _minutes(state: CalibrationProgress) -> str:
     return f"{math.ceil(state.left_s / 60)} min"
 
 

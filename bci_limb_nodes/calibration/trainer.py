@@ -1,5 +1,6 @@
 """Turns the bag of a calibration into a model file, while the page and the terminal go on answering."""
 
+import json
 import os
 import shlex
 import threading
@@ -10,15 +11,15 @@ from datetime import datetime
 from pathlib import Path
 
 from bci_limb_nodes.bags.writer import check_new_bag
-from bci_limb_nodes.calibration.fitting import describe, fit_model
 from bci_limb_nodes.calibration.protocol import Protocol
 from bci_limb_nodes.decoding.catalogue import DEFAULT_DECODER
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.model_file import save_model
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.files import check_output
+from bci_limb_nodes.models.file import save_model
+from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.resources import share_dir
 from bci_limb_nodes.sources.bag import read_bag
+from bci_limb_nodes.training.fit import describe, train
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Trainer:
         words += ["--labels", ",".join(self.labels)] if self.labels else []
         words += ["--decoder", self.protocol.decoder] if self.protocol.decoder != DEFAULT_DECODER else []
         words += ["--teacher", self.teacher] if self.teacher != "cues" else []
+        words += [f"--set={name}={json.dumps(value)}" for name, value in self.protocol.settings.items()]
         return shlex.join(words)
 
     def run_command(self) -> str:
@@ -74,7 +76,7 @@ class Trainer:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
             recording = read_bag(self.bag)
-            model = fit_model([recording], self.labels, self.protocol.decoder, self.teacher)
+            model = train([recording], self.labels, self.protocol.decoder, self.teacher, self.protocol.settings)
         save_model(model, self.output)
         cautions = dict.fromkeys(f"Warning: {each.message}" for each in caught if each.category is InputWarning)
         return Outcome(model, (f"Recorded {recording.name}.", f"Wrote {self.output}.", *cautions, *describe(model)))

@@ -5,11 +5,13 @@ import pkgutil
 import sys
 import warnings
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
 from bci_limb_nodes.cli import commands
-from bci_limb_nodes.errors import InputError, InputWarning
+from bci_limb_nodes.errors import InputError, InputWarning, addressing
+from bci_limb_nodes.resources import version
 
 
 def build_app() -> typer.Typer:
@@ -20,9 +22,25 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
+    app.callback()(_start)
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}").register(app)
     return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"bci-limb {version()}")
+        raise typer.Exit
+
+
+def _start(
+    context: typer.Context,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    context.with_resource(addressing(python=False))
 
 
 def main() -> None:

@@ -39,3 +39,7 @@ TeacherOption = Annotated[
         help="Learn from the cues, or from the muscles. With emg, --labels is like EMG1=grasp,EMG2=release.",
     ),
 ]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A setting from 'bci-limb decoders NAME'. May repeat."),
+]

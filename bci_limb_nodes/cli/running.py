@@ -33,6 +33,6 @@ def require_ros() -> None:
 def run_settings(settings: GraphSettings) -> bool:
     """Gives whether the run was interrupted."""
     require_ros()
-    from bci_limb_nodes.nodes.runner import run_graph
+    from bci_limb_nodes.ros.runtime.runner import run_graph
 
     return run_graph(describe_graph(settings), typer.echo)

@@ -5,19 +5,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree import ElementTree
 
-from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.robots import urdf
 
 MAX_BYTES = 50_000_000
 
 
 def mesh_names(description: str) -> set[str]:
-    try:
-        robot = ElementTree.fromstring(description)
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"robot_description is not a URDF: {error}. Try it with check_urdf.") from error
-    return {mesh.get("filename", "") for mesh in robot.iter("mesh")}
+    return {mesh.get("filename", "") for mesh in urdf.parse(description).iter("mesh")}
 
 
 def find_mesh(name: str, folders: Iterable[Path]) -> Path | None:

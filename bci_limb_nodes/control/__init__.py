@@ -1,1 +1,1 @@
-"""From class probabilities to joint targets."""
+"""From commands to joint targets."""

@@ -4,9 +4,8 @@ import math
 from collections.abc import Mapping
 
 from bci_limb_nodes.control.command import LIFE_S
-from bci_limb_nodes.control.dwell import Dwell
-from bci_limb_nodes.control.laws import LawState
-from bci_limb_nodes.control.profile import Joint, Profile
+from bci_limb_nodes.robots.laws import LawState
+from bci_limb_nodes.robots.profile import Joint, Profile
 
 #: Decisions further apart than this have a gap between them, in which nothing was asked for.
 _MAX_STEP_S = 0.5
@@ -19,7 +18,6 @@ class Controller:
         self._profile = profile
         self._states = {joint.name: LawState(joint.home) for joint in profile.joints}
         self._drives = dict.fromkeys(self._states, 0.0)
-        self._dwell = Dwell(profile.dwell_s)
         self._time_s = math.nan
 
     def reset(self) -> None:
@@ -41,9 +39,7 @@ class Controller:
         false ones start no movement.
         """
         elapsed_s, self._time_s = time_s - self._time_s, time_s
-        if not (unbroken := 0 < elapsed_s <= _MAX_STEP_S):
-            self._dwell.reset()
-        efforts = self._dwell(efforts, time_s)
+        unbroken = 0 < elapsed_s <= _MAX_STEP_S
         for joint in self._profile.joints:
             state, drive = self._states[joint.name], self._drive(joint, efforts)
             if unbroken:

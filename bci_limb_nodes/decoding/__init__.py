@@ -1,1 +1,1 @@
-"""Decoders, their training and the model file."""
+"""What a decoder is, the policy that turns its scores into commands, and the decoders."""

@@ -1,45 +1,33 @@
 """What a decoder has to provide. Framing, bad electrodes, held-out scores, the gate and the file are done for it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_limb_nodes.decoding.lessons import SETTLE_S
+from bci_limb_nodes.decoding.annotations import SETTLE_S
+from bci_limb_nodes.decoding.gate import GatePolicy
+from bci_limb_nodes.decoding.layout import Layout
 from bci_limb_nodes.decoding.linear import ridge
-from bci_limb_nodes.signals.blocks import Flags, Floats, Indices, Kind, is_resting
-from bci_limb_nodes.signals.framing import hop_length
+from bci_limb_nodes.decoding.policy import HeldOut, Policy
+from bci_limb_nodes.decoding.scoring import Scorer
+from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.signals.blocks import Flags, Floats, Indices, Kind
+from bci_limb_nodes.signals.electrodes import ElectrodeGuard, Guard, NoGuard
+
+__all__ = ["Decoder", "Examples", "Extractor", "Layout", "Learner", "Weights"]
 
 #: Everything that a decoder learns. It is stored as it is, so it holds plain arrays of numbers.
 Weights = Mapping[str, NDArray[Any]]
+#: Gives new weights from weights, one row of features, the number of its class, and the credit for it from 0 to 1.
+Learner = Callable[[Weights, Floats, int, float], Weights]
 
 _EFFORT_PENALTY = 3.0
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What goes into a decoder, and what comes out."""
-
-    channels: tuple[str, ...]
-    rate_hz: float
-    classes: tuple[str, ...]
-
-    @property
-    def hop_length(self) -> int:
-        """The samples from one decision to the next."""
-        return hop_length(self.rate_hz)
-
-    @property
-    def hop_s(self) -> float:
-        return self.hop_length / self.rate_hz
-
-    @property
-    def resting(self) -> Flags:
-        """Which classes ask for no movement."""
-        return np.array([is_resting(name) for name in self.classes])
+#: Faster EEG is resampled, since no decoder looks above 55 Hz.
+_TOP_RATE_HZ, _REDUCED_RATE_HZ = 256.0, 250.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +68,8 @@ class Decoder(ABC):
     #: The settings of a new model. They must suit JSON, since a model keeps those that it was trained with.
     DEFAULTS: ClassVar[Mapping[str, Any]] = {}
     kind: ClassVar[Kind] = "eeg"
+    #: Further kinds of stream that it reads. Their channels follow, on the same rate; ``layout.kinds`` tells which.
+    other_kinds: ClassVar[tuple[Kind, ...]] = ()
     #: How much signal one row of features covers.
     window_s: ClassVar[float] = 1.0
     #: Rows count as a cue's class from this long after its onset.
@@ -93,12 +83,37 @@ class Decoder(ABC):
     guarded: ClassVar[bool] = True
     #: The share of channels that the extractor can do without. With more of them bad, the decision is rest.
     spare_channels: ClassVar[float] = 0.0
-    #: Whether a command is a gesture, which lasts for one decision. Such a decoder is a ``GestureDecoder``.
+    #: Whether a command is a gesture, which lasts for one decision.
     momentary: ClassVar[bool] = False
+    #: How its decisions are scored, and what counts as good enough.
+    scorer: ClassVar[Scorer] = Scorer()
+    #: The weights that ``learner`` changes, and those that ``reinforce`` does. Adaptation bounds how far they move.
+    learnt: ClassVar[tuple[str, ...]] = ()
+    reinforced: ClassVar[tuple[str, ...]] = ()
+    #: ``reinforce`` waits until a hemisphere has been active for this long.
+    reinforce_after_s: ClassVar[float] = 0.0
 
     def __init__(self, layout: Layout, settings: Mapping[str, Any] | None = None) -> None:
         self.layout = layout
         self.settings = {**self.DEFAULTS, **(settings or {})}
+
+    @classmethod
+    def kinds(cls) -> tuple[Kind, ...]:
+        return cls.kind, *cls.other_kinds
+
+    def channels_of(self, kind: Kind) -> list[str]:
+        kinds = self.layout.kinds or (self.kind,) * len(self.layout.channels)
+        return [name for name, own in zip(self.layout.channels, kinds, strict=True) if own == kind]
+
+    @classmethod
+    def choose_rate(cls, rate_hz: float) -> float:
+        """The rate to work at, given that of the recordings."""
+        return rate_hz if rate_hz <= _TOP_RATE_HZ or "emg" in cls.kinds() else _REDUCED_RATE_HZ
+
+    @classmethod
+    def choose_classes(cls, cued: Sequence[str]) -> Sequence[str]:
+        """The classes to learn. The cues of a resting class that is left out count as ``rest``."""
+        return cued
 
     @classmethod
     def choose_channels(cls, available: Sequence[str]) -> list[str]:
@@ -120,6 +135,31 @@ class Decoder(ABC):
     @abstractmethod
     def predict(self, weights: Weights, features: Floats) -> Floats:
         """Finite scores (n_rows, n_classes) for features (n_rows, n_features): log-probabilities, at any scale."""
+
+    def guard(self, levels: Floats | None, level_range: Sequence[float] | None) -> Guard:
+        """What keeps bad electrodes and artefacts out, given the ``levels`` of the guard at calibration."""
+        n_channels = len(self.layout.channels)
+        if not self.guarded:
+            return NoGuard(n_channels)
+        # A contraction is no artefact.
+        steady = np.array(self.layout.kinds or (self.kind,) * n_channels) != "emg"
+        return ElectrodeGuard(steady, self.layout.rate_hz, self.window_s, levels, level_range)
+
+    def ages_s(self, features: Floats) -> Floats:
+        """How long before its own time lies what each row tells of. NaN marks a row with nothing to learn from."""
+        return np.zeros(len(features))
+
+    def check_cues(self, n_usable: Mapping[str, int]) -> None:
+        """Raise ``InputError`` unless there are enough cues of each class with something to learn from."""
+        if rare := [name for name, n_cues in n_usable.items() if n_cues < 2]:
+            raise InputError(
+                f"Fewer than two cues of {rare[0]} have a usable signal: the others are too short, lie outside the "
+                "recording, or are spoilt by gaps or bad electrodes. Check with 'bci-limb inspect', and record more."
+            )
+
+    def fit_policy(self, held_out: HeldOut) -> Policy:
+        """How scores become commands."""
+        return GatePolicy(smoothing_s=self.smoothing_s).fit(held_out)
 
     def fit_efforts(self, examples: Examples) -> Weights:
         """Further weights, for ``efforts``. By default, a linear regression on the features.
@@ -147,3 +187,15 @@ class Decoder(ABC):
     def after_long_rest(self, features: Floats) -> Floats:
         """What these rows of rest would be if the person did nothing else. That matters if features are re-centred."""
         return features
+
+    def fit_learner(self, weights: Weights, examples: Examples) -> Weights:
+        """Arrays that ``learner`` needs. A model stores them if its calibration had NIRS."""
+        return {}
+
+    def learner(self, arrays: Weights) -> Learner:
+        """How it learns while it runs. It is asked for only if ``learnt`` names some weights."""
+        raise NotImplementedError
+
+    def reinforce(self, weights: Weights, features: Floats, output: int, agreement: float) -> Weights:
+        """New weights, once the blood flow agrees (1) or not (-1, or 0 for neither side) with one row's output."""
+        return weights

@@ -10,8 +10,7 @@ from bci_limb_nodes.decoding.decoder import Decoder
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Block, Flags, Floats
 from bci_limb_nodes.signals.channels import canonical
-from bci_limb_nodes.signals.electrodes import ElectrodeGuard, Screened
-from bci_limb_nodes.signals.framing import Framer, Hop
+from bci_limb_nodes.signals.framing import Hop, JointFramer
 
 WARMING_UP = "warming up"
 ARTEFACT = "artefact"
@@ -40,8 +39,8 @@ class FeatureStream:
         self, decoder: Decoder, levels: Floats | None = None, level_range: Sequence[float] | None = None
     ) -> None:
         self._decoder, layout = decoder, decoder.layout
-        self._guard = ElectrodeGuard(len(layout.channels), layout.rate_hz, decoder.window_s, levels, level_range)
-        self._framer = Framer(layout.channels, layout.rate_hz)
+        self._guard = decoder.guard(levels, level_range)
+        self._framer = JointFramer({kind: decoder.channels_of(kind) for kind in decoder.kinds()}, layout.rate_hz)
         self._names = np.array([canonical(name) for name in layout.channels])
         self._n_window = math.ceil(decoder.window_s / layout.hop_s - 1e-9)
         self._n_spare = int(decoder.spare_channels * len(layout.channels) + 1e-9)
@@ -57,7 +56,8 @@ class FeatureStream:
 
     def push(self, block: Block) -> Iterator[Row]:
         """The rows that this block completes. Each is worked out only when it is asked for."""
-        if block.info.rate_hz < min(self._decoder.min_rate_hz, self._decoder.layout.rate_hz * 0.99):
+        slowest_hz = min(self._decoder.min_rate_hz, self._decoder.layout.rate_hz * 0.99)
+        if block.info.kind not in self._decoder.other_kinds and block.info.rate_hz < slowest_hz:
             raise InputError(
                 f"{block.info.rate_hz:g} Hz is too slow for this decoder. "
                 f"Record at {self._decoder.min_rate_hz:g} Hz or more."
@@ -76,7 +76,7 @@ class FeatureStream:
         self._n_hops += 1
         if hop.bridged is not None:
             self._bridged_at = self._n_hops
-        screened = self._guard.push(hop) if self._decoder.guarded else Screened(hop.samples, None)
+        screened = self._guard.push(hop)
         self._changed, good = screened.changed, screened.good
         hold, bad_channels = ("", ()) if good is None else self._blame(good)
         if screened.foreign and hold != LOST_SAMPLES:

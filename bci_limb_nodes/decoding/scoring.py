@@ -1,13 +1,15 @@
-"""How good a run of decisions is, measured against the cues."""
+"""How good a run of decisions is, measured against the cues, and the verdict on that."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 
-from bci_limb_nodes.control.gate import NO_MOVEMENT
+from bci_limb_nodes.decoding.policy import NO_MOVEMENT
 from bci_limb_nodes.signals.blocks import Flags, Floats, Indices
 
+Rows = tuple[Indices, Indices, Indices, Indices]
 _N_RESAMPLES = 2000
 
 
@@ -76,3 +78,78 @@ def _resampled(tallies: Sequence[tuple[Floats, Indices]], prior: float) -> Float
         usual = n_rows.mean()
         recalls.append(counts @ np.r_[n_correct, usual, 0] / (counts @ np.r_[n_rows, usual, usual]))
     return np.asarray(np.mean(recalls, axis=0))
+
+
+#: The share of the way from chance to perfect that is enough to drive a limb. With two classes that is 75%.
+_ENOUGH_SKILL = 0.5
+_ENOUGH_RIGHT = 0.3
+#: A little above the most that training lets through the gate.
+_MOST_RESTLESS = 0.1
+
+
+class Verdict(Enum):
+    GOOD = "Good enough to drive a limb. Try it in simulation first, and keep a stop button in reach."
+    WEAK = (
+        "Not good enough to drive a limb: better than chance, but it would often miss or mistake a movement. "
+        "Use it in simulation, and record more runs."
+    )
+    RESTLESS = (
+        "Not good enough to drive a limb: it would move too often when the person rests. "
+        "Check the electrodes with 'bci-limb inspect', and train on runs of this session."
+    )
+    CHANCE = (
+        "Not good enough to drive a limb: no better than chance, as far as these cues can show. "
+        "Check the electrodes with 'bci-limb inspect', and record more runs."
+    )
+    NO_REST = (
+        "Not good enough to drive a limb: no class is called rest, so the gate cannot be set and stays shut. "
+        "Name one with --labels, as in T0=rest."
+    )
+
+
+def verdict(score: Score) -> Verdict:
+    if score.restless is None:
+        return Verdict.NO_REST
+    if not score.above_chance:
+        return Verdict.CHANCE
+    if score.restless > _MOST_RESTLESS:
+        return Verdict.RESTLESS
+    skill = (score.balanced_accuracy - score.chance) / (1 - score.chance)
+    right, wrong = score.right or 0.0, score.wrong or 0.0
+    return Verdict.GOOD if skill >= _ENOUGH_SKILL and right >= max(_ENOUGH_RIGHT, 3 * wrong) else Verdict.WEAK
+
+
+def describe_score(score: Score) -> list[str]:
+    lines = [
+        f"Balanced accuracy: {score.balanced_accuracy:.1%} (95% interval {score.low:.1%} to {score.high:.1%}). "
+        f"Chance: {score.chance:.1%}."
+    ]
+    if score.right is not None:
+        lines.append(
+            f"Asked to move, the limb moves rightly {score.right:.0%} of the time and wrongly {score.wrong:.0%}."
+        )
+    if score.restless is not None:
+        lines.append(f"Asked to rest, it moves {score.restless:.1%} of the time.")
+    return lines
+
+
+class Scorer:
+    """Scores movements by the share of the time in which they are right."""
+
+    #: What a reader of the figures must know.
+    note = ""
+
+    def judged(self, targets: Indices, cues: Indices, labels: Indices, commands: Indices, resting: Flags) -> Rows:
+        """The labelled rows that count."""
+        return targets, cues, labels, commands
+
+    def score(self, targets: Indices, cues: Indices, labels: Indices, commands: Indices, resting: Flags) -> Score:
+        # Always naming one of the cued classes scores this much, however many more the model has.
+        return replace(score(targets, cues, labels, commands, resting), chance=1 / len(np.unique(targets)))
+
+    def is_good(self, score: Score) -> bool:
+        return verdict(score) is Verdict.GOOD
+
+    def describe(self, score: Score) -> list[str]:
+        """The verdict comes last."""
+        return [*describe_score(score), f"Verdict: {verdict(score).value}"]

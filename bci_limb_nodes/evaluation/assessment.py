@@ -4,20 +4,20 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from bci_limb_nodes.control.profile import Profile, load_profile
-from bci_limb_nodes.decoding.emg_teacher import emg_lesson, muscles_of
-from bci_limb_nodes.decoding.fingerprint import find_overlap, was_trained_on
-from bci_limb_nodes.decoding.lessons import SETTLE_S, UNLABELLED, Lesson, cue_lesson, event_names
-from bci_limb_nodes.decoding.model import Model
-from bci_limb_nodes.decoding.pipeline import Decision, Pipeline
+from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations, cue_annotations, event_names
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.evaluation.joints import JointError, joint_errors
 from bci_limb_nodes.evaluation.metrics import Metrics, measure
 from bci_limb_nodes.evaluation.trace import Trace, trace
+from bci_limb_nodes.models.fingerprint import find_overlap, was_trained_on
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.pipeline import Decision, Pipeline
+from bci_limb_nodes.robots.profile import Profile, load_profile
 from bci_limb_nodes.signals.blocks import is_resting
 from bci_limb_nodes.sources.recording import Recording
+from bci_limb_nodes.training.emg_teacher import emg_annotations, muscles_of
 
-Decide = Callable[[Model, Recording], Iterable[Decision]]
+Decide = Callable[[Model, Recording, float], Iterable[Decision]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,8 @@ class Assessment:
     cautions: tuple[str, ...]
 
 
-def plain_decisions(model: Model, recording: Recording) -> Iterable[Decision]:
-    return Pipeline(model).run(recording)
+def plain_decisions(model: Model, recording: Recording, dwell_s: float = 0.0) -> Iterable[Decision]:
+    return Pipeline(model, dwell_s).run(recording)
 
 
 def assess(
@@ -48,16 +48,16 @@ def assess(
 ) -> Assessment:
     """Each recording starts afresh from the model. ``labels`` replace the model's own. Cautions are also warned of."""
     classes, cautions = model.layout.classes, list[str]()
-    cued = [_cue_lesson(model, recording, labels) for recording in recordings]
-    taught = _emg_lessons(model, recordings, cautions)
-    by_emg = bool(taught) and labels is None and not all(_has_movement(lesson, classes) for lesson in cued)
-    lessons = taught if by_emg else cued
-    for recording, lesson in zip(recordings, lessons, strict=True):
-        _check_cues(recording, lesson, classes)
-    momentary = model.decoder.momentary
+    cued = [_cue_annotations(model, recording, labels) for recording in recordings]
+    taught = _emg_annotations(model, recordings, cautions)
+    by_emg = bool(taught) and labels is None and not all(_has_movement(annotations, classes) for annotations in cued)
+    run_annotations = taught if by_emg else cued
+    for recording, annotations in zip(recordings, run_annotations, strict=True):
+        _check_cues(recording, annotations, classes)
+    dwell_s = profile.dwell_s if profile else 0.0
     traces = tuple(
-        trace(recording, lesson, decide(model, recording), classes, 0.0 if momentary else SETTLE_S)
-        for recording, lesson in zip(recordings, lessons, strict=True)
+        trace(recording, annotations, decide(model, recording, dwell_s), classes, model.decoder.settle_s)
+        for recording, annotations in zip(recordings, run_annotations, strict=True)
     )
     for each in traces:
         if (each.targets == UNLABELLED).all():
@@ -65,45 +65,45 @@ def assess(
                 f"{each.recording.name}: no decision falls within a cue. The cues are too short, or lie outside the "
                 "signal. Check with 'bci-limb inspect'."
             )
-    metrics = measure(traces, model.layout, momentary)
+    metrics = measure(traces, model.layout, model.decoder.scorer)
     joints = _joints(traces, taught, classes, profile or load_profile("arm"), cautions) if taught else ()
     trained_on = tuple(recording.name for recording in recordings if was_trained_on(model, recording))
     cautions[:0] = [
         f"{name}: the model was trained on this signal, so these figures flatter it. Evaluate on another run."
         for name in trained_on
     ]
-    if overlap := find_overlap(recordings, model.decoder.kind, model.layout.channels):
+    if overlap := find_overlap(recordings, model.decoder.kind, model.decoder.channels_of(model.decoder.kind)):
         cautions.append(f"{overlap}, so its cues count twice and the interval is too narrow. Leave one of them out.")
-    cautions += _coverage(lessons, metrics, classes)
+    cautions += _coverage(run_annotations, metrics, classes)
     for caution in cautions:
         warnings.warn(caution, InputWarning, stacklevel=2)
     return Assessment(model, traces, metrics, "emg" if by_emg else "cues", joints, trained_on, tuple(cautions))
 
 
-def _cue_lesson(model: Model, recording: Recording, labels: Mapping[str, str] | None) -> Lesson:
+def _cue_annotations(model: Model, recording: Recording, labels: Mapping[str, str] | None) -> Annotations:
     if labels is not None:
-        return cue_lesson(recording, labels)
+        return cue_annotations(recording, labels)
     # A recording from another program may name its events for the classes themselves.
-    stored = cue_lesson(recording, model.labels)
-    return stored if stored.cues else cue_lesson(recording, None)
+    stored = cue_annotations(recording, model.labels)
+    return stored if stored.cues else cue_annotations(recording, None)
 
 
-def _emg_lessons(model: Model, recordings: Sequence[Recording], cautions: list[str]) -> list[Lesson]:
+def _emg_annotations(model: Model, recordings: Sequence[Recording], cautions: list[str]) -> list[Annotations]:
     if not (muscles := muscles_of(model)):
         return []
     try:
-        return [emg_lesson(recording, muscles) for recording in recordings]
+        return [emg_annotations(recording, muscles) for recording in recordings]
     except InputError as error:
         cautions.append(f"There is no joint error without the EMG. {error}")
         return []
 
 
-def _has_movement(lesson: Lesson, classes: Sequence[str]) -> bool:
-    return any(cue.label in classes and not is_resting(cue.label) for cue in lesson.cues)
+def _has_movement(annotations: Annotations, classes: Sequence[str]) -> bool:
+    return any(cue.label in classes and not is_resting(cue.label) for cue in annotations.cues)
 
 
-def _check_cues(recording: Recording, lesson: Lesson, classes: Sequence[str]) -> None:
-    if any(cue.label in classes for cue in lesson.cues):
+def _check_cues(recording: Recording, annotations: Annotations, classes: Sequence[str]) -> None:
+    if any(cue.label in classes for cue in annotations.cues):
         return
     if not recording.cues:
         raise InputError(f"{recording.name}: has no cues to score against. Add annotations, or use 'bci-limb decode'.")
@@ -114,7 +114,11 @@ def _check_cues(recording: Recording, lesson: Lesson, classes: Sequence[str]) ->
 
 
 def _joints(
-    traces: Sequence[Trace], taught: Sequence[Lesson], classes: Sequence[str], profile: Profile, cautions: list[str]
+    traces: Sequence[Trace],
+    taught: Sequence[Annotations],
+    classes: Sequence[str],
+    profile: Profile,
+    cautions: list[str],
 ) -> tuple[JointError, ...]:
     if unknown := [name for name in classes if name not in profile.classes]:
         cautions.append(
@@ -122,13 +126,17 @@ def _joints(
             "Give yours with --profile."
         )
     pairs = zip(traces, taught, strict=True)
-    efforts = [lesson.efforts(each.times_s, classes) for each, lesson in pairs if lesson.efforts is not None]
+    efforts = [
+        annotations.efforts(each.times_s, classes) for each, annotations in pairs if annotations.efforts is not None
+    ]
     return joint_errors(traces, efforts, classes, profile)
 
 
-def _coverage(lessons: Sequence[Lesson], metrics: Metrics, classes: Sequence[str]) -> list[str]:
+def _coverage(run_annotations: Sequence[Annotations], metrics: Metrics, classes: Sequence[str]) -> list[str]:
     cautions = []
-    if foreign := sorted({cue.label for lesson in lessons for cue in lesson.cues}.difference(classes)):
+    if foreign := sorted(
+        {cue.label for annotations in run_annotations for cue in annotations.cues}.difference(classes)
+    ):
         more = f" and {len(foreign) - 10} more" if len(foreign) > 10 else ""
         cautions.append(f"Cues for which the model has no class are not scored: {', '.join(foreign[:10])}{more}.")
     if absent := [name for name, row in zip(classes, metrics.confusion, strict=True) if not row.any()]:

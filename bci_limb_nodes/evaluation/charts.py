@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import ndimage, stats
 
-from bci_limb_nodes.decoding.lessons import UNLABELLED
-from bci_limb_nodes.decoding.model import Model
+from bci_limb_nodes.decoding.annotations import UNLABELLED
 from bci_limb_nodes.evaluation.trace import Trace
+from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.signals.blocks import Flags, Floats, is_resting
 from bci_limb_nodes.signals.channels import canonical
 from bci_limb_nodes.signals.periodograms import periodograms
@@ -63,7 +63,7 @@ def _draw_strip(axes: Axes, trace: Trace, classes: Sequence[str], span_s: tuple[
     shown = (trace.times_s >= span_s[0]) & (trace.times_s <= span_s[1])
     times_s = trace.times_s[shown]
     for lane, (name, colour) in enumerate(zip(classes, class_colours(classes), strict=True)):
-        cues = [cue for cue in trace.lesson.cues if cue.label == name and cue.end_s > span_s[0]]
+        cues = [cue for cue in trace.annotations.cues if cue.label == name and cue.end_s > span_s[0]]
         bands = [(cue.onset_s, cue.duration_s) for cue in cues if cue.onset_s < span_s[1]]
         axes.broken_barh(bands, (-lane, 0.9), facecolor=colour, alpha=0.18)
         axes.plot(times_s, -lane + 0.2 + 0.7 * trace.probabilities[shown, lane], color=colour, linewidth=0.8)
@@ -83,7 +83,7 @@ def _bars(times_s: Floats, flags: Flags) -> list[tuple[float, float]]:
 
 def spectra(traces: Sequence[Trace], model: Model) -> str:
     """For up to three channels: each class's mean spectrum, and how far it is from the first class's."""
-    layout, names = model.layout, model.layout.channels
+    layout, names = model.layout, model.decoder.channels_of(model.decoder.kind)
     channels = [name for motor in _MOTOR_CHANNELS for name in names if canonical(name) == motor] or names[:3]
     top_hz = max(min(_TOP_HZ, int(0.4 * layout.rate_hz)), 1)
     powers, targets = [], []
@@ -92,7 +92,7 @@ def spectra(traces: Sequence[Trace], model: Model) -> str:
             trace.recording.stream(model.decoder.kind).blocks(), channels, layout.rate_hz, top_hz
         )
         powers.append(rows)
-        targets.append(trace.lesson.label(times_s, layout.classes)[0])
+        targets.append(trace.annotations.label(times_s, layout.classes)[0])
     power, target = np.concatenate(powers), np.concatenate(targets)
     cued = np.unique(target[target != UNLABELLED])
     decibels = [10 * np.log10(stats.trim_mean(power[target == number], _TRIMMED) + 1e-12) for number in cued]

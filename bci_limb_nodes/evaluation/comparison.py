@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from bci_limb_nodes.decoding.catalogue import decoder_class, decoder_names
-from bci_limb_nodes.decoding.model import Model
 from bci_limb_nodes.decoding.scoring import Score
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.evaluation.summary import FORMAT_VERSION, aligned
+from bci_limb_nodes.models.model import Model
 
 
 @dataclass(frozen=True)

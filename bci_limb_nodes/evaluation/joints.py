@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bci_limb_nodes.control.controller import Controller
-from bci_limb_nodes.control.laws import Proportional, Travel, Velocity
-from bci_limb_nodes.control.profile import Joint, Profile
-from bci_limb_nodes.decoding.emg_teacher import WORKING
 from bci_limb_nodes.evaluation.trace import Trace
+from bci_limb_nodes.robots.laws import Proportional, Travel, Velocity
+from bci_limb_nodes.robots.profile import Joint, Profile
 from bci_limb_nodes.signals.blocks import Floats
+from bci_limb_nodes.training.emg_teacher import WORKING
 
 #: Aasted (2011) asks for the strength of a movement to be within this share of the EMG's.
 REQUIREMENT = 0.2

@@ -1,15 +1,13 @@
 """The figures that tell how a limb would have behaved."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from bci_limb_nodes.control.gate import NO_MOVEMENT
+from bci_limb_nodes.decoding.annotations import UNLABELLED
 from bci_limb_nodes.decoding.decoder import Layout
-from bci_limb_nodes.decoding.gestures.answers import telling_rows
-from bci_limb_nodes.decoding.lessons import UNLABELLED
-from bci_limb_nodes.decoding.scoring import Score, score
+from bci_limb_nodes.decoding.scoring import Score, Scorer
 from bci_limb_nodes.evaluation.trace import Trace
 from bci_limb_nodes.signals.blocks import Flags, Indices, is_resting
 
@@ -40,9 +38,9 @@ class Metrics:
         return float(np.median(self.answered_s)) if self.answered_s else None
 
 
-def measure(traces: Sequence[Trace], layout: Layout, momentary: bool = False) -> Metrics:
-    """Pool the traces, of which at least one decision must be labelled. ``momentary`` scores each cue only once."""
-    first_cues = np.cumsum([0] + [len(trace.lesson.cues) for trace in traces[:-1]])
+def measure(traces: Sequence[Trace], layout: Layout, scorer: Scorer) -> Metrics:
+    """Pool the traces, of which at least one decision must be labelled."""
+    first_cues = np.cumsum([0] + [len(trace.annotations.cues) for trace in traces[:-1]])
     columns = np.hstack(
         [
             (each.targets, each.cues + first, each.probabilities.argmax(axis=1), each.commands, each.held)
@@ -50,16 +48,12 @@ def measure(traces: Sequence[Trace], layout: Layout, momentary: bool = False) ->
         ]
     )
     targets, cues, labels, commands, held = columns[:, columns[0] != UNLABELLED]
-    if momentary:
-        telling = telling_rows(targets, cues, commands)
-        targets, cues, commands = targets[telling], cues[telling], commands[telling]
-        labels = np.where(commands == NO_MOVEMENT, layout.resting.argmax(), commands)
+    targets, cues, labels, commands = scorer.judged(targets, cues, labels, commands, layout.resting)
     confusion = np.zeros((len(layout.classes),) * 2, int)
     np.add.at(confusion, (targets, labels), 1)
     starts_at_rest = np.concatenate([_starts_at_rest(trace, layout) for trace in traces])
     return Metrics(
-        # Always naming one of the cued classes scores this much, however many more the model has.
-        score=replace(score(targets, cues, labels, commands, layout.resting), chance=1 / len(np.unique(targets))),
+        score=scorer.score(targets, cues, labels, commands, layout.resting),
         confusion=confusion,
         rest_s=len(starts_at_rest) * layout.hop_s,
         n_false_starts=int(starts_at_rest.sum()),
@@ -70,7 +64,7 @@ def measure(traces: Sequence[Trace], layout: Layout, momentary: bool = False) ->
 
 def _starts_at_rest(trace: Trace, layout: Layout) -> Flags:
     """Over the whole of each rest, or a movement that began in its first second would go uncounted."""
-    targets, _ = trace.lesson.label(trace.times_s, layout.classes, settle_s=0.0)
+    targets, _ = trace.annotations.label(trace.times_s, layout.classes, settle_s=0.0)
     return trace.starts[(targets != UNLABELLED) & layout.resting[targets]]
 
 
@@ -79,7 +73,7 @@ def _delays_s(trace: Trace, classes: tuple[str, ...]) -> list[float | None]:
     starts_s, started = trace.times_s[trace.starts], trace.commands[trace.starts]
     delays_s: list[float | None] = []
     for number in np.unique(trace.cues[trace.cues != UNLABELLED]):
-        cue = trace.lesson.cues[number]
+        cue = trace.annotations.cues[number]
         if not is_resting(cue.label):
             answers_s = starts_s[
                 (started == classes.index(cue.label)) & (starts_s > cue.onset_s) & (starts_s <= cue.end_s)

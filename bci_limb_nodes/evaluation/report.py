@@ -1,23 +1,20 @@
 """An assessment as one HTML page that needs no other file, and runs no script."""
 
-from pathlib import Path
-
 import jinja2
 
 from bci_limb_nodes.evaluation import charts
 from bci_limb_nodes.evaluation.assessment import Assessment
 from bci_limb_nodes.evaluation.joints import REQUIREMENT
 from bci_limb_nodes.evaluation.summary import judgement, scope
-from bci_limb_nodes.files import replacing
 
 
-def write_report(assessment: Assessment, title: str, path: Path) -> None:
+def render_report(assessment: Assessment, title: str) -> str:
     model, classes = assessment.model, assessment.model.layout.classes
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.filters["percent"] = lambda share, digits=1: "n/a" if share is None else f"{share:.{digits}%}"
-    page = templates.get_template("report.html").render(
+    return templates.get_template("report.html").render(
         title=title,
         assessment=assessment,
         scope=scope(assessment),
@@ -27,5 +24,3 @@ def write_report(assessment: Assessment, title: str, path: Path) -> None:
         timelines=[(trace.recording.name, charts.timeline(trace, classes)) for trace in assessment.traces],
         spectra=charts.spectra(assessment.traces, model),
     )
-    with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8", errors="replace")

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from statistics import fmean
 from typing import Any
 
-from bci_limb_nodes.decoding.verdict import describe_score, verdict
+from bci_limb_nodes.decoding.scoring import describe_score
 from bci_limb_nodes.evaluation.assessment import Assessment
 from bci_limb_nodes.evaluation.joints import REQUIREMENT, JointError
 from bci_limb_nodes.evaluation.metrics import Metrics
@@ -56,7 +56,7 @@ def scope(assessment: Assessment) -> str:
     metrics, n_recordings = assessment.metrics, len(assessment.traces)
     what = "cues" if assessment.scored_against == "cues" else "movements and rests that the EMG shows"
     held = f" A poor signal forced rest in {metrics.held:.0%} of the decisions." * (metrics.held >= _NOTABLE)
-    once = " A gesture is a moment, so each cue counts once." * assessment.model.decoder.momentary
+    once = assessment.model.decoder.scorer.note
     where = f"{n_recordings} recording{'s' * (n_recordings > 1)}"
     return f"Scored against {metrics.score.n_cues} {what}, in {where}.{once}{held}"
 
@@ -67,7 +67,7 @@ def judgement(assessment: Assessment) -> str:
         return "None, since the model was trained on this signal."
     if assessment.model.layout.resting.any() and None in (score.right, score.restless):
         return "None, since that takes cues of both rest and movement."
-    return verdict(score).value
+    return assessment.model.decoder.scorer.describe(score)[-1].removeprefix("Verdict: ")
 
 
 def describe_joint(error: JointError) -> str:

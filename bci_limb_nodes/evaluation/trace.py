@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bci_limb_nodes.control.gate import NO_MOVEMENT
-from bci_limb_nodes.decoding.lessons import SETTLE_S, Lesson
-from bci_limb_nodes.decoding.pipeline import Decision
+from bci_limb_nodes.decoding.annotations import SETTLE_S, Annotations
+from bci_limb_nodes.decoding.policy import NO_MOVEMENT
+from bci_limb_nodes.models.pipeline import Decision
 from bci_limb_nodes.signals.blocks import Flags, Floats, Indices, is_resting
 from bci_limb_nodes.sources.recording import Recording
 
@@ -17,7 +17,7 @@ class Trace:
     """Each array has a row for each decision. Classes are given by number."""
 
     recording: Recording
-    lesson: Lesson
+    annotations: Annotations
     times_s: Floats
     probabilities: Floats
     commands: Indices
@@ -35,7 +35,7 @@ class Trace:
 
 def trace(
     recording: Recording,
-    lesson: Lesson,
+    annotations: Annotations,
     decisions: Iterable[Decision],
     classes: tuple[str, ...],
     settle_s: float = SETTLE_S,
@@ -46,7 +46,15 @@ def trace(
         for each in decisions
     ]
     times_s, commands, efforts, held, *probabilities = np.reshape(rows, (-1, 4 + len(classes))).T
-    targets, cues = lesson.label(times_s, classes, settle_s)
+    targets, cues = annotations.label(times_s, classes, settle_s)
     return Trace(
-        recording, lesson, times_s, np.transpose(probabilities), commands.astype(int), efforts, held > 0, targets, cues
+        recording,
+        annotations,
+        times_s,
+        np.transpose(probabilities),
+        commands.astype(int),
+        efforts,
+        held > 0,
+        targets,
+        cues,
     )

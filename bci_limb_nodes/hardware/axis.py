@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from bci_limb_nodes.control.actuators import Valves
 from bci_limb_nodes.control.command import LIFE_S
-from bci_limb_nodes.control.laws import OneSpeed
-from bci_limb_nodes.control.profile import Joint
 from bci_limb_nodes.hardware.driver import TICK_S, WATCHDOG_S, Feedback, Setpoint
 from bci_limb_nodes.hardware.stall import StallDetector
 from bci_limb_nodes.hardware.trail import Trail
+from bci_limb_nodes.robots.actuators import Valves
+from bci_limb_nodes.robots.laws import OneSpeed
+from bci_limb_nodes.robots.profile import Joint
 
 #: When its command runs out, a joint comes to rest within this time, however gentle its acceleration.
 BRAKE_S = 0.07

@@ -15,10 +15,10 @@ from pathlib import Path
 
 from serial.tools.list_ports import comports
 
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.hardware.driver import force_caution, open_driver
 from bci_limb_nodes.hardware.drivers.serial_driver import FIRST_ANSWER_S
 from bci_limb_nodes.network import HOW_TO_CLOSE, discovery_range, open_to_network
+from bci_limb_nodes.robots.profile import Profile
 
 _STABLE_NAMES, _SYSFS_PORTS = Path("/dev/serial/by-id"), Path("/sys/class/tty")
 _LONGEST_LATENCY_MS = 2

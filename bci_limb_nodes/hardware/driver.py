@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
-from bci_limb_nodes.control.profile import Profile
+from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.plugins import load_plugin
+from bci_limb_nodes.robots.profile import Profile
 
 TICK_S = 0.02
 #: The longest that a device may leave us unanswered, and that a moving limb may go without a setpoint.
@@ -16,7 +17,7 @@ _BUILTIN = {
     "arduino": "bci_limb_nodes.hardware.drivers.arduino:ArduinoDriver",
     "maestro": "bci_limb_nodes.hardware.drivers.maestro:MaestroDriver",
     "dynamixel": "bci_limb_nodes.hardware.drivers.dynamixel:DynamixelDriver",
-    "ros2_control": "bci_limb_nodes.nodes.ros2_control:Ros2ControlDriver",
+    "ros2_control": "bci_limb_nodes.ros.parts.ros2_control:Ros2ControlDriver",
 }
 
 
@@ -49,6 +50,8 @@ class Feedback:
     effort_limited: frozenset[str] = frozenset()
     #: The goals that the device holds its joints at, where a load makes those differ from ``positions``.
     goals: Mapping[str, float] = field(default_factory=dict)
+    #: Whether the device is a ROS system of its own, which publishes ``joint_states`` and may take long to start.
+    external: bool = False
 
     @property
     def hazard(self) -> str:
@@ -63,7 +66,7 @@ class Driver(Protocol):
 
     Building one raises ``InputError`` if the address or the profile does not suit it, and moves nothing. After that
     no method waits or raises: trouble shows in ``Feedback.fault``, and the driver reconnects by itself, halted.
-    ``now_s`` is steady time.
+    ``now_s`` is steady time. A driver that works through ROS also has ``attach(node)``, which is called first.
     """
 
     def poll(self, now_s: float) -> Feedback:
@@ -95,8 +98,12 @@ def force_caution(profile: Profile, feedback: Feedback) -> str:
     return f"This driver does not limit the force of {', '.join(free)}{unnoticed}"
 
 
-def open_driver(spec: str, profile: Profile) -> Driver:
+def open_driver(spec: str, profile: Profile, node: object = None) -> Driver:
     """Open a driver from a spec such as ``sim`` or ``arduino:/dev/ttyACM0``."""
     name, _, address = spec.partition(":")
     driver: Driver = load_plugin("bci_limb.drivers", name, _BUILTIN)(address, profile)
+    if attach := getattr(driver, "attach", None):
+        if node is None:
+            raise InputError(f"--driver {spec}: works only in the hardware node. Start that with 'bci-limb run'.")
+        attach(node)
     return driver

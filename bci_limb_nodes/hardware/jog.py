@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable
 from typing import Protocol
 
-from bci_limb_nodes.control.actuators import Servo
 from bci_limb_nodes.control.command import Command
-from bci_limb_nodes.control.laws import OneSpeed
-from bci_limb_nodes.control.profile import Joint, Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import TICK_S, Driver
 from bci_limb_nodes.hardware.latch import Latch
 from bci_limb_nodes.hardware.supervisor import Supervisor
+from bci_limb_nodes.robots.actuators import Servo
+from bci_limb_nodes.robots.laws import OneSpeed
+from bci_limb_nodes.robots.profile import Joint, Profile
 
 #: How long to wait for a device or a node to answer.
 PATIENCE_S = 10.0

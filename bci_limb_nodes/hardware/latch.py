@@ -8,7 +8,7 @@ NOT_ARMED_YET = "not armed yet"
 _ARM_WITHIN_S = 10.0
 
 
-class State(StrEnum):
+class ArmingState(StrEnum):
     DISARMED = "disarmed"
     ARMED = "armed"
     STOPPED = "stopped"
@@ -18,7 +18,7 @@ class Latch:
     """Only ``arm`` leads to armed, and only ``reset`` leads out of stopped. Both return why they refuse, or ``""``."""
 
     def __init__(self) -> None:
-        self.state = State.DISARMED
+        self.state = ArmingState.DISARMED
         self.reason = NOT_ARMED_YET
         #: Each gives a reason why the machine cannot be armed at present, or ``""``.
         self.interlocks: list[Callable[[], str]] = []
@@ -29,16 +29,16 @@ class Latch:
 
     @property
     def armed(self) -> bool:
-        return self.state is State.ARMED
+        return self.state is ArmingState.ARMED
 
     def arm(self, reason: str) -> str:
-        if self.state is State.STOPPED:
+        if self.state is ArmingState.STOPPED:
             return f"it was stopped ({self.reason}). Reset it first"
         if self.armed:
             return ""
         if refusal := _first_reason(self.hazards + self.interlocks):
             return refusal
-        self._change(State.ARMED, reason)
+        self._change(ArmingState.ARMED, reason)
         return ""
 
     def arm_at_start(self, ready: bool, waited_s: float) -> str | None:
@@ -49,19 +49,19 @@ class Latch:
 
     def disarm(self, reason: str) -> None:
         if self.armed:
-            self._change(State.DISARMED, reason)
+            self._change(ArmingState.DISARMED, reason)
 
     def stop(self, reason: str) -> None:
         """The first reason is kept, since later ones tend to be its effects."""
-        if self.state is not State.STOPPED:
-            self._change(State.STOPPED, reason)
+        if self.state is not ArmingState.STOPPED:
+            self._change(ArmingState.STOPPED, reason)
 
     def reset(self) -> str:
         """Go to disarmed, from armed as well as from stopped."""
-        if self.state is State.STOPPED and (refusal := _first_reason(self.hazards)):
+        if self.state is ArmingState.STOPPED and (refusal := _first_reason(self.hazards)):
             return refusal
-        if self.state is not State.DISARMED:
-            self._change(State.DISARMED, "reset")
+        if self.state is not ArmingState.DISARMED:
+            self._change(ArmingState.DISARMED, "reset")
         return ""
 
     def unhook(self) -> None:
@@ -69,7 +69,7 @@ class Latch:
         for hooks in (self.interlocks, self.hazards, self.observers):
             hooks.clear()
 
-    def _change(self, state: State, reason: str) -> None:
+    def _change(self, state: ArmingState, reason: str) -> None:
         self.state, self.reason = state, reason
         for observer in self.observers:
             observer()

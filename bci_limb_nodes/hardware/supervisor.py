@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from enum import StrEnum
 from itertools import chain
 
-from bci_limb_nodes.control.actuators import Servo
 from bci_limb_nodes.control.command import MAX_AGE_S, START_S, Command
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.hardware.axis import Axis
 from bci_limb_nodes.hardware.driver import Driver, Feedback, Setpoint
 from bci_limb_nodes.hardware.latch import Latch
+from bci_limb_nodes.robots.actuators import Servo
+from bci_limb_nodes.robots.profile import Profile
 
 #: A sender that is silent for this long is gone, and the limb must not move by itself when it comes back.
 SILENCE_S = 1.0

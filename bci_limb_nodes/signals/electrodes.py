@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -42,8 +43,30 @@ class Screened:
     foreign: bool = False
 
 
+class Guard(Protocol):
+    @property
+    def levels(self) -> Floats:
+        """A figure for each channel, shape (n_channels,), that a model stores for the guards of later runs."""
+
+    def reset(self) -> None:
+        """Forget the recent signal."""
+
+    def push(self, hop: Hop) -> Screened: ...
+
+
+class NoGuard:
+    def __init__(self, n_channels: int) -> None:
+        self.levels = np.zeros(n_channels)
+
+    def reset(self) -> None:
+        pass
+
+    def push(self, hop: Hop) -> Screened:
+        return Screened(hop.samples, None)
+
+
 class ElectrodeGuard:
-    """Finds channels that are flat, lost, or far from their usual power.
+    """Finds channels that are flat, lost, or far from their usual power. The last holds only for ``steady`` ones.
 
     ``calibrated`` is ``levels`` as it was at calibration. It shows a channel that is bad from the first sample on.
     ``level_range`` is the lowest and highest median of ``levels`` in the calibration's runs. Without it, the quietest
@@ -52,13 +75,14 @@ class ElectrodeGuard:
 
     def __init__(
         self,
-        n_channels: int,
+        steady: Flags,
         rate_hz: float,
         window_s: float,
         calibrated: Floats | None = None,
         level_range: Sequence[float] | None = None,
     ) -> None:
-        self._shape, self._calibrated = (n_channels, rate_hz, window_s), calibrated
+        self._shape, self._calibrated = (len(steady), rate_hz, window_s), calibrated
+        self._steady = steady
         self._lowest, self._highest = level_range or (-np.inf, np.inf)
         self._anchoring = calibrated is not None and level_range is None
         self.reset()
@@ -82,8 +106,9 @@ class ElectrodeGuard:
 
     @property
     def levels(self) -> Floats:
-        """The logarithm of each channel's usual power."""
-        return self._usual.value
+        """The logarithm of each channel's usual power. One that is not steady counts as the middle one that is."""
+        usual = self._usual.value
+        return np.where(self._steady, usual, _middle(usual[self._steady])) if self._steady.any() else usual
 
     def push(self, hop: Hop) -> Screened:
         if self._n_hops == 0:
@@ -111,24 +136,24 @@ class ElectrodeGuard:
         band = self._filter(samples - self._origin)[0]
         self._energies[self._n_hops % len(self._energies)] = np.einsum("ct,ct->c", band, band)
         broken = samples.max(axis=1) - samples.min(axis=1) <= _FLAT
-        if self._n_hops < len(self._energies):
+        if self._n_hops < len(self._energies) or not self._steady.any():
             return broken, np.zeros_like(broken)
         level = np.log(self._energies.sum(axis=0) + _TINY)
-        self._note_level(level, broken)
+        self._note_level(level[self._steady], broken)
         if self._calibrated is not None:
             excess = level - self._calibrated
-            broken |= excess > np.sort(excess)[len(excess) // 2] + _ABOVE_CALIBRATION
+            broken |= self._steady & (excess > _middle(excess[self._steady]) + _ABOVE_CALIBRATION)
         change = level - (self._usual.value if self._usual.count else level)
-        unusual = (change > _ABOVE) | (change < _BELOW)
+        unusual = self._steady & ((change > _ABOVE) | (change < _BELOW))
         trusting = self._n_hops <= self._n_trusting
         self._usual.add(level if trusting else np.where(unusual | broken, self._usual.value, level))
         return broken, unusual
 
     def _note_level(self, level: Floats, flat: Flags) -> None:
-        middle = np.sort(level)[len(level) // 2]
+        middle = _middle(level)
         self._foreign = bool(middle > self._highest + _FAR or (middle < self._lowest - _FAR and not flat.any()))
         if self._anchoring and self._n_hops % _ANCHOR_HOPS == 0 and self._any_bad_until < self._n_hops:
-            self._highest = min(self._highest, np.sort(self.levels)[len(level) // 2])
+            self._highest = min(self._highest, _middle(self.levels[self._steady]))
 
     def _note_losses(self, bridged: Floats | None) -> None:
         if bridged is not None:
@@ -138,3 +163,7 @@ class ElectrodeGuard:
             if (lossy := self._bridged.mean(axis=0) > _MOST_BRIDGED).any():
                 self._bad_until[lossy] = np.maximum(self._bad_until[lossy], self._n_hops + 1)
                 self._any_bad_until = int(self._bad_until.max())
+
+
+def _middle(values: Floats) -> float:
+    return float(np.sort(values)[len(values) // 2])

@@ -1,18 +1,21 @@
 """Cuts a stream into hops of a fixed length and rate, so that nothing later depends on how it arrived."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from bci_limb_nodes.signals.blocks import Block, Floats, StreamInfo
+from bci_limb_nodes.signals.blocks import Block, Floats, Kind, StreamInfo
 from bci_limb_nodes.signals.channels import find_channels
 from bci_limb_nodes.signals.resampling import Resampler
 
 HOPS_PER_S = 12.5
 #: A gap up to this long is bridged. After a longer one, everything starts anew.
 SHORT_GAP_S = 0.1
+#: The hops by which one stream may be ahead of another. Files are read many seconds at a time.
+_MOST_WAITING = 2000
 
 
 def hop_length(rate_hz: float) -> int:
@@ -92,3 +95,38 @@ class Framer:
             samples = np.take_along_axis(np.hstack([self._last[:, None], samples]), newest_known, axis=1)
         self._last = samples[:, -1]
         return samples, bridged
+
+
+class JointFramer:
+    """Frames streams of several kinds, and joins their hops by signal time. While one is silent, there are none."""
+
+    def __init__(self, channels: Mapping[Kind, Sequence[str]], rate_hz: float) -> None:
+        self._framers = {kind: Framer(names, rate_hz) for kind, names in channels.items()}
+        self._waiting = {kind: deque[Hop](maxlen=_MOST_WAITING) for kind in channels}
+        self._hop_s, self._skipped = hop_length(rate_hz) / rate_hz, False
+
+    @property
+    def lost_samples(self) -> int:
+        return sum(framer.lost_samples for framer in self._framers.values())
+
+    def push(self, block: Block) -> Iterator[Hop]:
+        if len(self._framers) == 1:
+            yield from next(iter(self._framers.values())).push(block)
+            return
+        for hop in self._framers[block.info.kind].push(block):
+            own = self._waiting[block.info.kind]
+            self._skipped |= len(own) == own.maxlen
+            own.append(hop)
+            while all(self._waiting.values()):
+                earliest, *_, latest = sorted(self._waiting.values(), key=lambda hops: hops[0].time_s)
+                if latest[0].time_s - earliest[0].time_s >= self._hop_s:
+                    earliest.popleft()
+                    self._skipped = True
+                else:
+                    yield self._join([hops.popleft() for hops in self._waiting.values()])
+
+    def _join(self, hops: Sequence[Hop]) -> Hop:
+        restart, self._skipped = self._skipped or any(hop.restart for hop in hops), False
+        bridged = np.hstack([np.zeros(len(hop.samples)) if hop.bridged is None else hop.bridged for hop in hops])
+        samples = np.vstack([hop.samples for hop in hops])
+        return Hop(max(hop.time_s for hop in hops), samples, restart, bridged if bridged.any() else None)

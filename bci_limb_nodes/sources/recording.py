@@ -1,7 +1,7 @@
 """A recording of any format, as streams that are read piece by piece."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from bci_limb_nodes.errors import InputError
@@ -26,6 +26,9 @@ class Recording:
     #: The length, where it is known without reading the samples.
     duration_s: float | None = None
 
+    def has(self, kind: Kind) -> bool:
+        return any(stream.info.kind == kind for stream in self.streams)
+
     def stream(self, kind: Kind) -> Stream:
         """The first stream of a kind: the one that is decoded and published."""
         for stream in self.streams:
@@ -39,6 +42,7 @@ class Recording:
         held = {stream.info.kind for stream in self.streams}
         return tuple(self.stream(kind) for kind in STREAMED_KINDS if kind in held)
 
-    def blocks(self) -> Iterator[Block]:
-        """The blocks of ``streamed()``, in the order of their newest samples."""
-        return heapq.merge(*(stream.blocks() for stream in self.streamed()), key=lambda block: block.newest_s)
+    def blocks(self, kinds: Sequence[Kind] = ()) -> Iterator[Block]:
+        """The blocks of these kinds, or else of ``streamed()``, in the order of their newest samples."""
+        streams = [self.stream(kind) for kind in kinds] or self.streamed()
+        return heapq.merge(*(stream.blocks() for stream in streams), key=lambda block: block.newest_s)

@@ -3,15 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bci_limb_nodes.adaptation.aasted import COUNTER_THRESHOLD, ControlGain, published_rule
+from bci_limb_nodes.adaptation.aasted import ControlGain, published_rule
 from bci_limb_nodes.adaptation.adapter import Adapter
 from bci_limb_nodes.adaptation.rule import Moment
-from bci_limb_nodes.adaptation.teacher import teacher_of
-from bci_limb_nodes.control.gate import NO_MOVEMENT
-from bci_limb_nodes.decoding.pipeline import CONTROL_GAIN, Pipeline
+from bci_limb_nodes.decoding.policy import NO_MOVEMENT
+from bci_limb_nodes.decoding.published.aasted.fuzzy import COUNTER_THRESHOLD
+from bci_limb_nodes.models.nirs_teacher import teacher_of
+from bci_limb_nodes.models.pipeline import CONTROL_GAIN, Pipeline
 from bci_limb_nodes.signals.cortex import Frame
 from bci_limb_nodes.signals.optodes import Pair
-from support.adapting import feed, observations, sitting, taught_model
+from support.adapting import feed, observations, session, taught_model
 
 PAIRS = tuple(Pair(name, {}, middle_m=(x, 0.0, 0.08)) for name, x in (("left", -0.04), ("mid", 0.0), ("right", 0.04)))
 LEFT_RAISED, RIGHT_RAISED, NONE_RAISED = (0.5, 0.0, 0.0), (0.0, 0.0, 0.5), (0.0, 0.0, 0.0)
@@ -77,12 +78,12 @@ def test_the_gain_moves_on_disagreement_within_two_orders_of_magnitude(volumes_u
 def test_the_gain_scales_the_effort_but_never_past_full(gain, effort):
     pipeline = Pipeline(taught_model())
     pipeline.weights = {**pipeline.weights, CONTROL_GAIN: np.array(gain)}
-    assert {decision.effort for decision in pipeline.run(sitting(duration_s=30.0))} == {0.0, effort}
+    assert {decision.effort for decision in pipeline.run(session(duration_s=30.0))} == {0.0, effort}
 
 
 @pytest.mark.parametrize(
     ("decoder", "rule"), [("linear-net", "delayed"), ("linear-net", "aasted"), ("riemann", "gain")]
 )
 def test_each_rule_runs_under_the_guard(decoder, rule):
-    updates = feed(Adapter(taught_model(decoder), rule), sitting(), observations(decoder))
+    updates = feed(Adapter(taught_model(decoder), rule), session(), observations(decoder))
     assert updates and all(np.isfinite(array).all() for array in updates[-1].weights.values())

@@ -7,7 +7,7 @@ from bci_limb_nodes.adaptation.offline import adapted_decisions
 from bci_limb_nodes.errors import InputWarning
 from bci_limb_nodes.evaluation.assessment import assess, plain_decisions
 from benchmarks import nirs_faults, real_nirs
-from support.adapting import sitting, taught_model
+from support.adapting import session, taught_model
 
 
 def scores(model, recording):
@@ -17,21 +17,21 @@ def scores(model, recording):
 
 def test_it_wins_back_half_of_what_a_slipping_cap_costs_and_does_no_harm_without():
     (steady, steady_adapted), (slipped, slipped_adapted) = (
-        [score.balanced_accuracy for score in scores(taught_model(), sitting(drift=drift))] for drift in (0.0, 1.0)
+        [score.balanced_accuracy for score in scores(taught_model(), session(drift=drift))] for drift in (0.0, 1.0)
     )
     assert steady - slipped >= 0.1 and slipped_adapted - slipped >= (steady - slipped) / 2
     assert steady_adapted > steady - 0.02
 
 
 def test_without_nirs_it_decides_as_the_frozen_model_and_warns():
-    model, recording = taught_model(), nirs_faults.absent(sitting(duration_s=30.0))
+    model, recording = taught_model(), nirs_faults.absent(session(duration_s=30.0))
     with pytest.warns(InputWarning, match="no NIRS is arriving"):
         adapted = [decision.probabilities for decision in adapted_decisions(model, recording)]
     np.testing.assert_array_equal(adapted, [decision.probabilities for decision in plain_decisions(model, recording)])
 
 
 def test_no_decision_depends_on_later_light():
-    model, recording = taught_model(), sitting(duration_s=60.0)
+    model, recording = taught_model(), session(duration_s=60.0)
     light = nirs_faults.light_of(recording)
     light[:, 421:] = light[::-1, 421:]
     with warnings.catch_warnings(action="ignore"):

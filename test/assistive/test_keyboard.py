@@ -2,11 +2,11 @@ import pytest
 
 from bci_limb_nodes.assistive.keyboard import Keyboard
 from bci_limb_nodes.assistive.tasks import SENTENCE, Typing
-from bci_limb_nodes.control.profile import load_profile
+from bci_limb_nodes.robots.assistive import load_assistive_profile
 
 
 def after(actions, name="keyboard"):
-    keyboard = Keyboard(load_profile(name, aids=True))
+    keyboard = Keyboard(load_assistive_profile(name))
     for action in actions.split():
         keyboard.act(action, 0.0)
     return keyboard

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from bci_limb_nodes.assistive.room import RoomMenu
-from bci_limb_nodes.control.profile import load_profile
+from bci_limb_nodes.robots.assistive import load_assistive_profile
 
 
 def run(selections_s, until_s):
-    menu = RoomMenu(load_profile("room", aids=True))
+    menu = RoomMenu(load_assistive_profile("room"))
     for tenth in range(round(10 * until_s) + 1):
         menu.act("select" if np.isclose(tenth / 10, selections_s).any() else "", tenth / 10)
     return menu

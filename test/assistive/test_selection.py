@@ -1,6 +1,6 @@
 from bci_limb_nodes.assistive.selection import JointRouter
 from bci_limb_nodes.control.controller import Controller
-from bci_limb_nodes.control.profile import load_profile
+from bci_limb_nodes.robots.profile import load_profile
 
 ARM = load_profile("arm")
 

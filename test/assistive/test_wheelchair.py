@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bci_limb_nodes.assistive.aid import START_S, AidSupervisor, Choice
+from bci_limb_nodes.assistive.device import START_S, AssistiveSupervisor, Choice
 from bci_limb_nodes.assistive.simulated_chair import SimulatedChair
 from bci_limb_nodes.assistive.wheelchair import Wheelchair
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware.latch import Latch
+from bci_limb_nodes.robots.assistive import load_assistive_profile
 
-PROFILE = load_profile("wheelchair", aids=True)
+PROFILE = load_assistive_profile("wheelchair")
 CLASSES = tuple(PROFILE.classes)
 
 
 class Rig:
     def __init__(self):
         self.chair, self.latch, self.floor = Wheelchair(PROFILE), Latch(), SimulatedChair(PROFILE)
-        self.supervisor, self.now_s, self.velocities = AidSupervisor(self.chair, self.latch), 0.0, [(0.0, 0.0)]
+        self.supervisor, self.now_s, self.velocities = AssistiveSupervisor(self.chair, self.latch), 0.0, [(0.0, 0.0)]
         self.supervisor.tick(0.0)
         self.latch.arm("")
         self.run(1.0)

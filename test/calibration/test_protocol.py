@@ -9,8 +9,8 @@ from bci_limb_nodes.calibration import protocol as protocols
 from bci_limb_nodes.calibration.mimic import Mimic
 from bci_limb_nodes.calibration.plan import plan_steps
 from bci_limb_nodes.calibration.protocol import load_protocol, protocol_names
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.robots.profile import load_profile
 from support.line_damage import damage
 
 OWN = """version: 1

@@ -4,8 +4,8 @@ import pytest
 
 from bci_limb_nodes.control.command import LIFE_S, StampTranslator
 from bci_limb_nodes.control.controller import Controller
-from bci_limb_nodes.control.profile import load_profile
-from bci_limb_nodes.hardware.latch import State
+from bci_limb_nodes.hardware.latch import ArmingState
+from bci_limb_nodes.robots.profile import load_profile
 from support.limbs import Bench, elbow_profile
 
 ARM = load_profile("arm")
@@ -86,7 +86,7 @@ def test_a_stuck_joint_is_noticed_although_its_target_is_held_back():
     for step in range(20):
         drive_the_limb(bench, controller, {"left": 1}, [step * 0.08])
         bench.run(0.08)
-    assert bench.latch.state is State.STOPPED
+    assert bench.latch.state is ArmingState.STOPPED
     assert controller.step({"left": 1}, 1.6, {"elbow": 0.0})["elbow"] > -0.5
 
 
@@ -107,10 +107,3 @@ def test_a_replay_after_a_live_signal_is_seen_to_be_on_another_clock():
     translate = StampTranslator().translate
     translate(100 * SECOND, 100 * SECOND)
     assert translate(5 * SECOND, 101 * SECOND) == 101 * SECOND
-
-
-def test_dwell_swallows_a_brief_command_and_delays_the_start_of_a_long_one_but_not_its_end(tmp_path):
-    (path := tmp_path / "patient.yaml").write_text(ARM.path.read_text() + "dwell_s: 0.25\n")
-    controller, asked = Controller(load_profile(path)), [0, 1, 1, 0, 1, 1, 1, 1, 1, 0]
-    targets = [controller.step({"right": effort}, step / 10)["elbow"] for step, effort in enumerate(asked)]
-    assert targets == pytest.approx([0] * 7 + [0.07, 0.14, 0.14])

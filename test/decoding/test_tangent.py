@@ -2,7 +2,7 @@ import numpy as np
 from pyriemann.tangentspace import TangentSpace
 from scipy import signal
 
-from bci_limb_nodes.decoding.tangent import TangentFeatures
+from bci_limb_nodes.decoding.imagery.tangent import TangentFeatures
 from bci_limb_nodes.signals.filters import band_pass
 from support.rhythms import CHANNELS, make
 

@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from sklearn.metrics import balanced_accuracy_score
+from support.sessions import altered, model_of, session
 
-from bci_limb_nodes.decoding.pipeline import Pipeline
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.evaluation.assessment import assess
 from bci_limb_nodes.evaluation.summary import as_json, as_lines, judgement
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import Cue
-from support.sittings import altered, model_of, sitting
 
 pytestmark = pytest.mark.filterwarnings("ignore::bci_limb_nodes.errors.InputWarning")
 EVENTS = {"T0": "rest", "T1": "elbow_flex", "T2": "elbow_extend"}
@@ -17,7 +17,7 @@ EVENTS = {"T0": "rest", "T1": "elbow_flex", "T2": "elbow_extend"}
 
 @pytest.fixture(scope="module")
 def run():
-    return sitting(seed=2)
+    return session(seed=2)
 
 
 @pytest.fixture(scope="module")
@@ -49,8 +49,8 @@ def test_the_models_labels_count_unless_others_are_given(run, plain):
 
 def test_a_training_run_gets_a_warning_and_no_verdict(run):
     with pytest.warns(InputWarning, match="trained on this signal"):
-        assessment = assess(model_of(), [run, sitting()])
-    assert as_json(assessment)["trained_on"] == [sitting().name]
+        assessment = assess(model_of(), [run, session()])
+    assert as_json(assessment)["trained_on"] == [session().name]
     assert judgement(assessment).startswith("None")
 
 

@@ -4,9 +4,9 @@ import struct
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import TICK_S, force_caution
+from bci_limb_nodes.robots.profile import load_profile
 from support import dynamixel
 from support.board import RELEASED_FIRMWARE, SteppedBoard
 from support.driving import edited_profile

@@ -4,7 +4,7 @@ import struct
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile, profile_names
+from bci_limb_nodes.robots.profile import load_profile, profile_names
 from support import dynamixel
 from support.limbs import write_profile
 from support.rig import Rig

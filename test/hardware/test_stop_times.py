@@ -2,7 +2,7 @@
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile
+from bci_limb_nodes.robots.profile import load_profile
 from support.rig import Rig
 from support.stopping import MOTOR_PIN, SERVO_PIN, VALVE_PINS, write_endless_profile
 

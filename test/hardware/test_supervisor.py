@@ -3,9 +3,9 @@ import math
 import pytest
 
 from bci_limb_nodes.control.command import Command
-from bci_limb_nodes.control.profile import load_profile
-from bci_limb_nodes.hardware.latch import State
+from bci_limb_nodes.hardware.latch import ArmingState
 from bci_limb_nodes.hardware.supervisor import Drop
+from bci_limb_nodes.robots.profile import load_profile
 from support.limbs import Bench, elbow_profile
 
 ARM = load_profile("arm")
@@ -113,7 +113,7 @@ def test_a_sender_that_comes_back_after_a_second_moves_nothing(bench, ticking):
         bench.now_s += 1.1
     before = bench.device.positions["elbow"]
     assert set(elbow(bench.run(1.0, elbow=0.9))) == {before}
-    assert bench.latch.state is State.DISARMED
+    assert bench.latch.state is ArmingState.DISARMED
 
 
 def test_a_stop_halts_at_once_and_lasts_until_a_reset(bench):
@@ -123,7 +123,7 @@ def test_a_stop_halts_at_once_and_lasts_until_a_reset(bench):
     assert bench.device.halted
     bench.latch.disarm("by mistake")
     assert "Reset it first" in bench.latch.arm("")
-    assert bench.latch.reset() == "" and bench.latch.state is State.DISARMED
+    assert bench.latch.reset() == "" and bench.latch.state is ArmingState.DISARMED
     bench.run(0.5, elbow=0.9)
     assert len(bench.device.moves) == n_moves
 
@@ -140,20 +140,20 @@ def test_a_stop_halts_at_once_and_lasts_until_a_reset(bench):
 def test_trouble_at_the_device_stops_the_limb_and_bars_a_reset_while_it_lasts(bench, report, reason):
     bench.device.report = report
     bench.run(0.02)
-    assert (bench.latch.state, bench.latch.reason, bench.latch.reset()) == (State.STOPPED, reason, reason)
+    assert (bench.latch.state, bench.latch.reason, bench.latch.reset()) == (ArmingState.STOPPED, reason, reason)
     bench.device.report = {}
     bench.run(1.0)
-    assert bench.latch.state is State.STOPPED and bench.latch.reset() == ""
+    assert bench.latch.state is ArmingState.STOPPED and bench.latch.reset() == ""
 
 
 def test_a_device_that_is_still_starting_bars_arming_but_is_no_stop():
     bench = Bench(ARM)
     bench.device.report = {"ready": False, "fault": "no answer yet"}
     bench.run(1.0)
-    assert bench.latch.arm("") == "no answer yet" and bench.latch.state is State.DISARMED
+    assert bench.latch.arm("") == "no answer yet" and bench.latch.state is ArmingState.DISARMED
 
 
-@pytest.mark.parametrize(("measured", "state"), [(True, State.STOPPED), (False, State.ARMED)])
+@pytest.mark.parametrize(("measured", "state"), [(True, ArmingState.STOPPED), (False, ArmingState.ARMED)])
 def test_a_measured_joint_that_does_not_follow_stops_the_limb(bench, measured, state):
     bench.device.stuck, bench.device.report = True, {"measured": measured}
     bench.run(0.4, elbow=0.9)

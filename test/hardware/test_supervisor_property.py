@@ -8,10 +8,10 @@ from dataclasses import replace
 import pytest
 
 from bci_limb_nodes.control.command import Command
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware.driver import Setpoint
-from bci_limb_nodes.hardware.latch import State
+from bci_limb_nodes.hardware.latch import ArmingState
 from bci_limb_nodes.hardware.supervisor import Drop
+from bci_limb_nodes.robots.profile import load_profile
 from support.limbs import Bench, PuppetDevice
 
 ROUNDING = 1e-9
@@ -39,9 +39,9 @@ class Ordeal:
         while self.device.moves:
             self.check_move(*self.device.moves.pop(0))
         state = self.bench.latch.state
-        assert state is State.STOPPED or not self.must_reset
-        self.must_reset = state is State.STOPPED
-        self.may_move &= state is State.ARMED
+        assert state is ArmingState.STOPPED or not self.must_reset
+        self.must_reset = state is ArmingState.STOPPED
+        self.may_move &= state is ArmingState.ARMED
         assert self.may_move or self.device.halted
 
     def check_move(self, now_s, setpoints):

@@ -8,7 +8,7 @@ import pytest
 
 from bci_limb_nodes.control.command import START_S, Command
 from bci_limb_nodes.control.controller import Controller
-from bci_limb_nodes.control.profile import load_profile
+from bci_limb_nodes.robots.profile import load_profile
 from support.board import JITTER_US
 from support.limbs import Bench
 from support.rig import Rig

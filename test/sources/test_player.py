@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support.sessions import samples_of, session
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Cue
@@ -9,11 +10,10 @@ from bci_limb_nodes.sources.player import Player
 from bci_limb_nodes.sources.recording import Recording
 from support.listening import Heard
 from support.reading import EEG, stream_of
-from support.sittings import samples_of, sitting
 
 
 def test_every_sample_and_cue_comes_once_and_never_early():
-    recording, heard = sitting(duration_s=12.0), Heard()
+    recording, heard = session(duration_s=12.0), Heard()
     player = Player(recording)
     for now_s in np.arange(0, 12.5, 0.37):
         assert not player.finished

@@ -3,9 +3,9 @@
 import shutil
 import time
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware.driver import Setpoint
 from bci_limb_nodes.resources import share_dir
+from bci_limb_nodes.robots.profile import load_profile
 
 TICK_S = 0.02
 

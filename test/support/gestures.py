@@ -3,23 +3,23 @@
 from functools import cache
 
 import numpy as np
+from support.sessions import stream_of
 
-from bci_limb_nodes.calibration.aid_demo import simulated_sitting
+from bci_limb_nodes.calibration.demo import simulated_session
 from bci_limb_nodes.calibration.protocol import load_protocol
-from bci_limb_nodes.decoding.model_file import save_model
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.models.file import save_model
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import REST
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated.excursions import Excursion, Track
 from bci_limb_nodes.sources.simulated.gyroscope import MOTION_INFO
-from support.sittings import stream_of
+from bci_limb_nodes.training.fit import train
 
 
 @cache
 def gesture_model(protocol_name, decoder=""):
     protocol = load_protocol(protocol_name)
-    return train([simulated_sitting(protocol)], decoder=decoder or protocol.decoder)
+    return train([simulated_session(protocol)], decoder=decoder or protocol.decoder)
 
 
 def saved(protocol_name, folder):

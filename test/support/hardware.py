@@ -4,8 +4,7 @@ import time
 
 from std_srvs.srv import Trigger
 
-from bci_limb_nodes.nodes.limb_messages import trajectory_message
-from bci_limb_nodes.nodes.limb_topics import JOINT_COMMANDS, JOINT_STATES, SAFETY_STATE
+from bci_limb_nodes.ros.messages.limb import JOINT_COMMANDS, JOINT_STATES, SAFETY_STATE, trajectory_message
 from support.waiting import wait_until
 
 

@@ -3,10 +3,10 @@
 import yaml
 
 from bci_limb_nodes.control.command import Command
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware.driver import TICK_S, Feedback
 from bci_limb_nodes.hardware.latch import Latch
 from bci_limb_nodes.hardware.supervisor import Supervisor
+from bci_limb_nodes.robots.profile import load_profile
 
 
 def write_profile(folder, joints, urdf="arm.urdf.xacro", classes=None):

@@ -4,7 +4,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from bci_limb_nodes.nodes.topics import DIAGNOSTICS
+from bci_limb_nodes.ros.messages.topics import DIAGNOSTICS
 from support.waiting import wait_until
 
 

@@ -8,10 +8,10 @@ import pytest
 
 from bci_limb_nodes.decoding.catalogue import decoder_class
 from bci_limb_nodes.decoding.decoder import Examples, Layout
-from bci_limb_nodes.decoding.training import train
 from bci_limb_nodes.evaluation.comparison import contenders
 from bci_limb_nodes.signals.blocks import Block, Cue, StreamInfo
 from bci_limb_nodes.sources.recording import Recording, Stream
+from bci_limb_nodes.training.fit import train
 
 CLASSES = ("rest", "left", "right")
 CHANNELS = ("C3", "C1", "C2", "C4")

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 
 from bci_limb_nodes.network import OWN_RANGE, ROS_RANGE
-from bci_limb_nodes.nodes import topics
+from bci_limb_nodes.ros.messages import topics
 from support.probe import Probe
 from support.processes import Processes
 from support.stopping import Fault, MovingGraph, trials_until_one_is_in_time

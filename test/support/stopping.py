@@ -9,17 +9,17 @@ import signal
 import time
 from collections import namedtuple
 from contextlib import ExitStack, closing
-from dataclasses import replace
 
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
-from bci_limb_nodes.decoding.model_file import save_model
-from bci_limb_nodes.decoding.training import train
-from bci_limb_nodes.nodes.limb_topics import JOINT_COMMANDS, JOINT_STATES, SAFETY_STATE, STOP, from_any_publisher
+from bci_limb_nodes.models.file import save_model
+from bci_limb_nodes.ros.messages.limb import JOINT_COMMANDS, JOINT_STATES, SAFETY_STATE, STOP, from_any_publisher
 from bci_limb_nodes.sources.simulated import simulated_recording
+from bci_limb_nodes.training.fit import train
 from support.board import JITTER_US, Board
 from support.limbs import write_profile
+from support.models import with_threshold
 from support.probe import Probe
 from support.processes import Processes
 from support.waiting import wait_until
@@ -159,5 +159,5 @@ def write_endless_profile(folder):
 def write_restless_model(path):
     """A model that always commands left or right."""
     model = train([simulated_recording(duration_s=120)], {"elbow_flex": "right", "elbow_extend": "left"})
-    save_model(replace(model, threshold=0.0), path)
+    save_model(with_threshold(model, 0.0), path)
     return path

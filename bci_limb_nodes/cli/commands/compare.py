@@ -28,10 +28,10 @@ def compare(
     from rich.console import Console
     from rich.text import Text
 
-    from bci_limb_nodes.calibration.fitting import TEACHERS
     from bci_limb_nodes.decoding.catalogue import decoder_names
-    from bci_limb_nodes.decoding.model import Model
     from bci_limb_nodes.evaluation import comparison
+    from bci_limb_nodes.models.model import Model
+    from bci_limb_nodes.training.fit import train
 
     names, classes = list(dict.fromkeys(decoders or comparison.contenders())), parse_labels(labels)
     if unknown := [name for name in names if name not in decoder_names()]:
@@ -40,7 +40,7 @@ def compare(
 
     def fit(name: str) -> Model:
         with Console(stderr=True).status(Text(f"Training {name} ({names.index(name) + 1} of {len(names)})")):
-            return TEACHERS[teacher](recordings, classes, name)
+            return train(recordings, classes, name, teacher.value)
 
     entries = comparison.compare(names, fit)
     typer.echo(json.dumps(comparison.as_json(entries)) if json_output else "\n".join(comparison.as_lines(entries)))

@@ -18,25 +18,24 @@ def demo(
 ) -> None:
     """Calibrate a simulated person, then let them drive the simulated limb, wheelchair, keyboard or room."""
     from bci_limb_nodes.bags.writer import check_new_bag
-    from bci_limb_nodes.calibration.aid_demo import calibrate_gestures
-    from bci_limb_nodes.calibration.demo import calibrate_simulated
-    from bci_limb_nodes.calibration.fitting import describe
-    from bci_limb_nodes.control.profile import aid_of
-    from bci_limb_nodes.decoding.model_file import save_model
+    from bci_limb_nodes.calibration.demo import calibrate_gestures, calibrate_simulated
+    from bci_limb_nodes.models.file import save_model
+    from bci_limb_nodes.robots.assistive import device_of
+    from bci_limb_nodes.training.fit import describe
 
     require_ros()
     if record is not None:
         check_new_bag(record.expanduser())
     typer.echo("Calibrating a simulated person. No real signal or hardware is used.")
-    is_aid = bool(aid_of(profile))
-    model, source = calibrate_gestures(profile) if is_aid else calibrate_simulated(profile)
+    is_assistive = bool(device_of(profile))
+    model, source = calibrate_gestures(profile) if is_assistive else calibrate_simulated(profile)
     typer.echo("\n".join(describe(model)))
     with tempfile.TemporaryDirectory() as folder:
         save_model(model, path := Path(folder, "simulated.model"))
         settings = GraphSettings(
             sources=(source,),
             model=str(path),
-            simulated_user=is_aid,
+            simulated_user=is_assistive,
             profile=profile,
             arm=True,
             record=str(record or ""),

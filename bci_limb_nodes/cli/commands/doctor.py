@@ -20,8 +20,8 @@ def doctor(
 
     Opens no device but the one named with --driver. Exits with 1 if it finds a problem.
     """
-    from bci_limb_nodes.control.profile import load_profile
     from bci_limb_nodes.hardware.checkup import Verdict, check_device, check_ports, check_ros
+    from bci_limb_nodes.robots.profile import load_profile
 
     if driver is not None and driver.partition(":")[0] == "ros2_control":
         raise InputError("ros2_control is no device. Check it with 'ros2 control list_controllers'.")

@@ -1,7 +1,6 @@
 """``bci-limb evaluate``: score a model on recordings."""
 
 import json
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -21,7 +20,7 @@ def evaluate(
     mirror: Mirror = False,
     profile: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="The limb for the joint error of an EMG-taught model: arm if none."),
+        typer.Option(metavar="NAME", help="The limb, for its dwell_s and an EMG-taught model's joint error."),
     ] = None,
     json_output: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
     report: Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a page with charts.")] = None,
@@ -32,29 +31,21 @@ def evaluate(
     """Score a model against the cues of recordings that it has not seen."""
     from rich.console import Console
 
-    from bci_limb_nodes.calibration.loading import open_model
-    from bci_limb_nodes.control.profile import load_profile
-    from bci_limb_nodes.evaluation.assessment import Decide, assess, plain_decisions
-    from bci_limb_nodes.evaluation.summary import as_json, as_lines
+    from bci_limb_nodes import api
+    from bci_limb_nodes.files import replacing
 
     if report is not None:
         check_result(report, [*paths, model_path])
-    classes, limb = parse_labels(labels), None if profile is None else load_profile(profile)
-    model = open_model(model_path, mirror)
+    classes, model = parse_labels(labels), api.load_model(model_path, mirror=mirror)
     recordings = open_recordings(paths, read_options(rate, board, channel_names))
-    decide: Decide = plain_decisions
-    if adapt is Adapt.NIRS:
-        from bci_limb_nodes.adaptation.offline import adapted_decisions
-
-        decide = partial(adapted_decisions, rule=adapt_rule.value)
+    rule = adapt_rule.value if adapt is Adapt.NIRS else None
     with Console(stderr=True).status("Decoding"):
-        assessment = assess(model, recordings, classes, decide, limb)
-    typer.echo(json.dumps(as_json(assessment)) if json_output else "\n".join(as_lines(assessment)))
+        result = api.evaluate(model, recordings, classes, profile=profile, adapt_rule=rule)
+    typer.echo(json.dumps(result.to_dict()) if json_output else repr(result))
     if report is not None:
-        from bci_limb_nodes.evaluation.report import write_report
-
-        modes = ["mirrored"] * mirror + ["adapted by NIRS"] * (adapt is Adapt.NIRS)
-        write_report(assessment, ", ".join([model_path.name, *modes]), report)
+        title = ", ".join([model_path.name] + ["mirrored"] * mirror + ["adapted by NIRS"] * bool(rule))
+        with replacing(report) as draft:
+            draft.write_text(result.to_html(title), encoding="utf-8", errors="replace")
         typer.echo(f"Wrote {report}.", err=json_output)
 
 

@@ -24,8 +24,8 @@ def add(
     place: Place = None,
 ) -> None:
     """Store a copy of a model. A name that is taken gets a number."""
-    from bci_limb_nodes.decoding.library import Library
-    from bci_limb_nodes.decoding.model_file import load_model
+    from bci_limb_nodes.models.file import load_model
+    from bci_limb_nodes.models.library import Library
 
     library = Library(place)
     stored = library.add(load_model(path), path.stem if name is None else name)
@@ -34,7 +34,7 @@ def add(
 
 def list_models(place: Place = None) -> None:
     """List the stored models."""
-    from bci_limb_nodes.decoding.library import Library
+    from bci_limb_nodes.models.library import Library
 
     library = Library(place)
     names = library.names()
@@ -54,8 +54,8 @@ def list_models(place: Place = None) -> None:
 
 def show(name: Name, place: Place = None) -> None:
     """Describe a stored model, and give its file."""
-    from bci_limb_nodes.calibration.fitting import describe
-    from bci_limb_nodes.decoding.library import Library
+    from bci_limb_nodes.models.library import Library
+    from bci_limb_nodes.training.fit import describe
 
     library = Library(place)
     model = library.load(name)
@@ -65,7 +65,7 @@ def show(name: Name, place: Place = None) -> None:
 
 def remove(name: Name, place: Place = None) -> None:
     """Take a model out of the library. Its file is kept, in the folder 'removed'."""
-    from bci_limb_nodes.decoding.library import Library
+    from bci_limb_nodes.models.library import Library
 
     typer.echo(f"Removed {name}. Its file is now {Library(place).remove(name)}.")
 
@@ -81,9 +81,9 @@ def match(
 ) -> None:
     """Rank the stored models by how like this EEG their own was."""
     from bci_limb_nodes.cli.progress import open_with_progress
-    from bci_limb_nodes.decoding.library import Library
-    from bci_limb_nodes.decoding.matching import blended, borrowed, rank
-    from bci_limb_nodes.decoding.model_file import save_model
+    from bci_limb_nodes.models.file import save_model
+    from bci_limb_nodes.models.library import Library
+    from bci_limb_nodes.models.matching import blended, borrowed, rank
 
     library = Library(place)
     if output is not None:
@@ -104,7 +104,7 @@ def match(
         save_model(blended(*matches[:2]) if blend else borrowed(matches[0]), output)
         typer.echo(f"Wrote {output}, from {' and '.join(each.name for each in matches[: 1 + blend])}.")
     typer.echo(
-        "Its score and gate come from another sitting. Check it with 'bci-limb evaluate' before it drives a limb."
+        "Its score and gate come from another session. Check it with 'bci-limb evaluate' before it drives a limb."
     )
 
 

@@ -11,8 +11,8 @@ from bci_limb_nodes.cli.running import Profile, require_ros
 from bci_limb_nodes.errors import InputError
 
 if TYPE_CHECKING:
-    from bci_limb_nodes.control import profile as profiles
     from bci_limb_nodes.hardware.jog import Jogger, Limb
+    from bci_limb_nodes.robots import profile as profiles
 
 Namespace = Annotated[str, typer.Option(metavar="NS", help="The namespace of the limb's hardware node.")]
 
@@ -46,8 +46,8 @@ def jog(
     namespace: Namespace = "/",
 ) -> None:
     """Arm the limb and move one joint slowly, to find its calibration."""
-    from bci_limb_nodes.control.profile import load_profile
     from bci_limb_nodes.hardware.jog import Jogger, check_position
+    from bci_limb_nodes.robots.profile import load_profile
 
     loaded = load_profile(profile)
     joints = {each.name: each for each in loaded.joints}
@@ -68,7 +68,7 @@ def jog(
 
 def _ask(service: str, namespace: str) -> None:
     require_ros()
-    from bci_limb_nodes.nodes.remote import reach
+    from bci_limb_nodes.ros.parts.remote import reach
 
     with reach(namespace) as remote:
         typer.echo(f"The limb is {remote.call(service)}.")
@@ -77,7 +77,7 @@ def _ask(service: str, namespace: str) -> None:
 def _open_limb(stack: ExitStack, profile: "profiles.Profile", joint: str, driver: str | None, namespace: str) -> "Limb":
     if driver is None:
         require_ros()
-        from bci_limb_nodes.nodes.remote import RemoteLimb, reach
+        from bci_limb_nodes.ros.parts.remote import RemoteLimb, reach
 
         return RemoteLimb(stack.enter_context(reach(namespace)), joint)
     if driver.partition(":")[0] == "ros2_control" or namespace != "/":

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bci_limb_nodes.cli.models import Teacher, TeacherOption
+from bci_limb_nodes.cli.models import Settings, Teacher, TeacherOption
 from bci_limb_nodes.cli.options import Board, ChannelNames, Labels, Rate, parse_labels, read_options
 from bci_limb_nodes.cli.recordings import Recordings, check_result, open_recordings
 
@@ -16,6 +16,7 @@ def train(
     labels: Labels = None,
     decoder: Annotated[str, typer.Option(metavar="NAME", help="See 'bci-limb decoders'.")] = "riemann",
     teacher: TeacherOption = Teacher.CUES,
+    assignments: Settings = None,
     rate: Rate = None,
     board: Board = None,
     channel_names: ChannelNames = None,
@@ -23,15 +24,16 @@ def train(
     """Fit a model, and say how good it is on held-out runs or cues."""
     from rich.console import Console
 
-    from bci_limb_nodes.calibration.fitting import describe, fit_model
-    from bci_limb_nodes.decoding.model_file import save_model
+    from bci_limb_nodes import api
+    from bci_limb_nodes.decoding.settings import parse_settings
+    from bci_limb_nodes.training.fit import describe
 
     check_result(output, paths)
-    classes = parse_labels(labels)
+    classes, settings = parse_labels(labels), parse_settings(assignments or ())
     recordings = open_recordings(paths, read_options(rate, board, channel_names))
     with Console(stderr=True).status("Training"):
-        model = fit_model(recordings, classes, decoder, teacher)
-    save_model(model, output)
+        model = api.train(recordings, classes, decoder=decoder, teacher=teacher.value, settings=settings)
+    model.save(output)
     typer.echo("\n".join([f"Wrote {output}.", *describe(model)]))
 
 

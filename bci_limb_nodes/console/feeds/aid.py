@@ -8,8 +8,8 @@ from typing import Any
 from bci_limb_nodes.assistive.keyboard import Keyboard
 from bci_limb_nodes.console import diagnostics
 from bci_limb_nodes.console.feed import Heard
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.robots.assistive import load_assistive_profile
 
 
 class AidFeed(diagnostics.DiagnosticsFeed):
@@ -40,6 +40,6 @@ class AidFeed(diagnostics.DiagnosticsFeed):
 def _spread_keyboard(profile: str) -> Keyboard | None:
     """Its keys must be learnt where they will be."""
     with suppress(InputError):
-        keyboard = Keyboard(load_profile(profile, aids=True))
+        keyboard = Keyboard(load_assistive_profile(profile, "keyboard"))
         return keyboard if keyboard.view()["cursor"] is None else None
     return None

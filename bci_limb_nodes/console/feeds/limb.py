@@ -8,8 +8,8 @@ from typing import Any
 
 from bci_limb_nodes.console.feed import Context, Feed, Heard
 from bci_limb_nodes.console.meshes import find_mesh, mesh_names
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.robots.profile import load_profile
 
 _SILENT_S = 1.5
 

@@ -4,12 +4,12 @@ import math
 import struct
 from collections.abc import Mapping
 
-from bci_limb_nodes.control.actuators import PULSE_US, Servo
-from bci_limb_nodes.control.profile import Joint, Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
 from bci_limb_nodes.hardware.drivers.serial_driver import SPEED_MARGIN, SerialDriver
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
+from bci_limb_nodes.robots.actuators import PULSE_US, Servo
+from bci_limb_nodes.robots.profile import Joint, Profile
 
 SET_TARGET, SET_SPEED, SET_ACCELERATION, GET_POSITION, GET_ERRORS = 0x84, 0x87, 0x89, 0x90, 0xA1
 _ERRORS = (

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import WATCHDOG_S, Feedback, Setpoint
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError, SerialLine
+from bci_limb_nodes.robots.profile import Profile
 
 #: A device's own speed limit is this much above the URDF's, so that it catches up after a late command.
 SPEED_MARGIN = 1.25

@@ -6,9 +6,10 @@ from xml.etree import ElementTree
 
 import mujoco
 
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
+from bci_limb_nodes.robots import urdf
+from bci_limb_nodes.robots.profile import Profile
 
 _STEP_S = 0.002
 #: The most that is simulated in one go, after the process has been held up.
@@ -92,7 +93,7 @@ def _build_model(profile: Profile) -> mujoco.MjModel:
 
 def _skeleton(profile: Profile) -> str:
     """The URDF without its shapes, whose meshes may be elsewhere, and with every joint that is not driven welded."""
-    robot = ElementTree.fromstring(profile.description)
+    robot = urdf.parse(profile.description)
     driven = {joint.name for joint in profile.joints}
     robot[:] = [element for element in robot if element.tag in ("link", "joint")]
     for element in robot:

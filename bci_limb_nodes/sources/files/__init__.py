@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.sources.files.bids import sidecar_cues
@@ -12,7 +14,7 @@ from bci_limb_nodes.sources.files.renaming import with_channel_names
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.recording import Recording
 
-__all__ = ["open_recording"]
+__all__ = ["as_opened", "open_recording"]
 
 _MNE_SUFFIXES = (".vhdr", ".eeg", ".vmrk", ".fif", ".fif.gz", ".hdr", ".wl1", ".wl2")
 #: What follows the eight bytes that give the length of its header.
@@ -38,6 +40,21 @@ def open_recording(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> Reco
     if cues := sidecar_cues(path):
         contents = replace(contents, cues=cues)
     return as_recording(path, contents, options)
+
+
+def as_opened(given: Any, options: ReadOptions = _NO_OPTIONS, name: str = "recording") -> Recording:
+    """From a path, an ``mne.io.Raw`` or a recording. ``name`` stands for it in messages, if it has no path."""
+    if isinstance(given, Recording):
+        return given
+    if isinstance(given, str | PathLike):
+        return open_recording(Path(given).expanduser(), options)
+    from mne.io import BaseRaw
+
+    from bci_limb_nodes.sources.files.mne_formats import contents_of
+
+    if not isinstance(given, BaseRaw):
+        raise InputError(f"{name}: is a {type(given).__name__}. Give a path, an mne.io.Raw, or a result of read.")
+    return as_recording(Path(name), contents_of(Path(name), given), options)
 
 
 def _refuse_model(path: Path) -> None:

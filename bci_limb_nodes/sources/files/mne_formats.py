@@ -20,6 +20,11 @@ def read_with_mne(path: Path, options: ReadOptions) -> Contents:
     is_nirx = path.is_dir() or path.suffix.lower() in (".hdr", ".wl1", ".wl2")
     with quietly():
         raw = _open_nirx(path if path.is_dir() else path.parent) if is_nirx else _open(path)
+    return contents_of(path, raw, is_nirx)
+
+
+def contents_of(path: Path, raw: Any, is_nirx: bool = False) -> Contents:
+    with quietly():
         kinds = raw.get_channel_types()
         if {"hbo", "hbr", "fnirs_od"} & set(kinds):
             warn(path, "holds processed NIRS, which is not decoded. Export the raw light intensities.")

@@ -1,4 +1,4 @@
-"""The cues of a simulated sitting."""
+"""The cues of a simulated session."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""A cued sitting of the simulated person, as a recording that is made while it is read."""
+"""A cued session of the simulated person, as a recording that is made while it is read."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

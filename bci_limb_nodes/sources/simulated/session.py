@@ -1,4 +1,4 @@
-"""One sitting of a simulated person: who, with which noise, and how far the cap slips."""
+"""One session of a simulated person: who, with which noise, and how far the cap slips."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,7 +38,7 @@ class Session:
         return Person.numbered(self.person_number)
 
     def rng(self, name: str, *numbers: int) -> np.random.Generator:
-        """Draws that belong to this sitting alone."""
+        """Draws that belong to this session alone."""
         return named_rng(name, self.person_number, self.seed, *numbers)
 
     def drifted(self, times_s: Floats) -> Floats:

@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.sessions import model_of, session
 
 from bci_limb_nodes.bags.signals import write_recording
-from bci_limb_nodes.decoding.mirror import mirrored
-from bci_limb_nodes.decoding.model_file import load_model, save_model
-from bci_limb_nodes.decoding.pipeline import Pipeline
+from bci_limb_nodes.models.file import load_model, save_model
+from bci_limb_nodes.models.mirror import mirrored
+from bci_limb_nodes.models.pipeline import Pipeline
 from support.processes import bci_limb
-from support.sittings import model_of, sitting
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("models")
     for seed in (1, 2):
-        write_recording(sitting(seed=seed), folder / f"run{seed}", {})
+        write_recording(session(seed=seed), folder / f"run{seed}", {})
     for person in (0, 1):
         save_model(model_of(person), folder / f"person{person}.model")
     return folder
@@ -55,7 +55,7 @@ def test_decode_mirrors_on_request(folder, tmp_path):
     bci_limb("decode", folder / "run2", "--model", folder / "person0.model", "--mirror", "-o", tmp_path / "out.csv")
     with (tmp_path / "out.csv").open() as file:
         written = [float(row["p_rest"]) for row in csv.DictReader(file)]
-    wanted = [each.probabilities[0] for each in Pipeline(mirrored(model_of())).run(sitting(seed=2))]
+    wanted = [each.probabilities[0] for each in Pipeline(mirrored(model_of())).run(session(seed=2))]
     np.testing.assert_allclose(written, wanted, atol=1e-6)
 
 

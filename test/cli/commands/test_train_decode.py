@@ -4,18 +4,18 @@ import sys
 from dataclasses import replace
 
 import pytest
+from support.sessions import altered
 
 from bci_limb_nodes.bags.signals import write_recording
-from bci_limb_nodes.decoding.model_file import save_model
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.table import write_table
-from bci_limb_nodes.decoding.training import train
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.models.file import save_model
+from bci_limb_nodes.models.pipeline import Pipeline
+from bci_limb_nodes.models.table import write_table
 from bci_limb_nodes.sources.files import open_recording
+from bci_limb_nodes.training.fit import train
 from support.decisions import decoded_rows
 from support.processes import BCI_LIMB, bci_limb
 from support.rhythms import rhythm_model, rhythms
-from support.sittings import altered
 
 
 def test_simulate_train_and_decode(tmp_path):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from bci_limb_nodes.decoding.decoders.cnn import plain_weights
-from bci_limb_nodes.decoding.pipeline import Pipeline
+from bci_limb_nodes.decoding.published.cnn import plain_weights
+from bci_limb_nodes.models.pipeline import Pipeline
 from support.rhythms import make, needs_torch, only_block, pieces, rhythm_model, rhythms, shares_models, sine
 
 SIXTEEN = [f"E{number}" for number in range(16)]

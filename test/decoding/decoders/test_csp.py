@@ -4,7 +4,7 @@ from pyriemann.spatialfilters import CSP
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
-from bci_limb_nodes.decoding.evidence import softmax
+from bci_limb_nodes.decoding.policy import softmax
 from support.rhythms import CLASSES, examples, make
 
 

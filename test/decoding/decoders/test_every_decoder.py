@@ -4,11 +4,11 @@ from itertools import cycle
 import numpy as np
 import pytest
 
-from bci_limb_nodes.decoding.dataset import build_dataset
-from bci_limb_nodes.decoding.lessons import Lesson
-from bci_limb_nodes.decoding.model_file import load_model, save_model
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.decoding.annotations import Annotations
+from bci_limb_nodes.models.file import load_model, save_model
+from bci_limb_nodes.models.pipeline import Pipeline
+from bci_limb_nodes.training.dataset import build_dataset
+from bci_limb_nodes.training.fit import train
 from support.rhythms import (
     CHANNELS,
     CLASSES,
@@ -39,14 +39,14 @@ def decided(model, blocks):
 
 
 def rows_of(decoder, recording):
-    return build_dataset(decoder, [recording], [Lesson(recording.cues)]).examples()
+    return build_dataset(decoder, [recording], [Annotations(recording.cues)]).examples()
 
 
 @every_published
 @shares_models
 def test_plain_classes_are_learnt_and_commanded(name):
     times_s, labels, commands, *_ = zip(*decided(rhythm_model(name), [only_block(UNSEEN)]), strict=True)
-    targets, _ = Lesson(UNSEEN.cues).label(np.array(times_s), CLASSES)
+    targets, _ = Annotations(UNSEEN.cues).label(np.array(times_s), CLASSES)
     for target, cued in enumerate(CLASSES):
         assert np.mean(np.array(labels)[targets == target] == cued) > 0.6
         assert np.mean(np.array(commands)[targets == target] == cued) > 0.4

@@ -3,11 +3,11 @@ import sys
 import numpy as np
 import pytest
 
-from bci_limb_nodes.decoding.decoders.neural import seeded_torch
-from bci_limb_nodes.decoding.model_file import load_model, save_model
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.decoding.published.neural import seeded_torch
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.models.file import load_model, save_model
+from bci_limb_nodes.models.pipeline import Pipeline
+from bci_limb_nodes.training.fit import train
 from support.rhythms import NEURAL, needs_torch, rhythm_model, rhythms, shares_models
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_limb_nodes.bags.signals import write_recording
-from bci_limb_nodes.decoding.lessons import UNLABELLED, Lesson
+from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations
 from support.processes import bci_limb
 from support.rhythms import CLASSES, rhythms
 
@@ -33,6 +33,6 @@ def test_the_example_in_the_docs_trains_and_decodes(tmp_path):
     bci_limb("train", "earlier", "--decoder", "band-power", "-o", "model", **options)
     bci_limb("decode", "later", "--model", "model", "-o", "decisions.csv", **options)
     rows = list(csv.DictReader((tmp_path / "decisions.csv").read_text().splitlines()))
-    targets, _ = Lesson(later.cues).label(np.array([float(row["time"]) for row in rows]), CLASSES)
+    targets, _ = Annotations(later.cues).label(np.array([float(row["time"]) for row in rows]), CLASSES)
     right = [row["label"] == CLASSES[target] for row, target in zip(rows, targets, strict=True) if target != UNLABELLED]
     assert np.mean(right) > 0.7

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.svm import SVC
 
-from bci_limb_nodes.decoding.decoders.psd import best_band
+from bci_limb_nodes.decoding.published.psd import best_band
 from support.rhythms import examples, make, needs_torch, sine
 
 TWO = ("rest", "extend")

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from bci_limb_nodes.decoding.decoders.riemann import Riemann
-from bci_limb_nodes.decoding.lessons import cue_lesson
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.decoding.annotations import cue_annotations
+from bci_limb_nodes.decoding.imagery.riemann import Riemann
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.sources.files import open_recording
+from bci_limb_nodes.training.fit import train
 from support.rhythms import examples, make
 
 LABELS = {"T0": "rest", "T1": "left", "T2": "right"}
@@ -44,7 +44,7 @@ def test_later_real_runs_are_decoded_and_a_real_minute_of_rest_is_as_still_as_th
     for recording in (run(11), run(12)):
         decisions = list(Pipeline(model).run(recording))
         times_s = np.array([each.time_s for each in decisions])
-        targets, _ = cue_lesson(recording, LABELS).label(times_s, model.layout.classes)
+        targets, _ = cue_annotations(recording, LABELS).label(times_s, model.layout.classes)
         pairs += zip(targets, (each.probabilities.argmax() for each in decisions), strict=True)
     targets, labels = np.array(pairs).T
     assert np.mean([np.mean(labels[targets == target] == target) for target in range(3)]) >= 0.6

@@ -1,6 +1,6 @@
 import numpy as np
 
-from bci_limb_nodes.decoding.decoders.rows import balanced_rows, in_pieces, interlaced_batches
+from bci_limb_nodes.decoding.published.rows import balanced_rows, in_pieces, interlaced_batches
 
 TARGETS = np.array([0] * 8 + [1] * 4)
 

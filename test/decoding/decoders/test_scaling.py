@@ -1,7 +1,7 @@
 import numpy as np
 from sklearn.decomposition import PCA
 
-from bci_limb_nodes.decoding.decoders.scaling import principal_axes, spreads
+from bci_limb_nodes.decoding.published.scaling import principal_axes, spreads
 
 
 def test_principal_axes_are_those_of_scikit_learn():

@@ -1,4 +1,4 @@
-from bci_limb_nodes.decoding.decoders.scalp import grid_place, left_to_right, nearest_to_hands, neighbour_pairs
+from bci_limb_nodes.decoding.published.scalp import grid_place, left_to_right, nearest_to_hands, neighbour_pairs
 from bci_limb_nodes.signals.montage import homologue
 
 CAP = ["C3", "C4", "Cz", "FC1", "FC2", "FC5", "FC6", "CP1", "CP2", "CP5", "CP6", "O1", "O2"]

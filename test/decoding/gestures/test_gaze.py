@@ -2,16 +2,15 @@ import numpy as np
 import pytest
 
 from bci_limb_nodes.decoding.decoder import Layout
-from bci_limb_nodes.decoding.gestures.answers import telling_rows
 from bci_limb_nodes.decoding.gestures.glances import GlanceDetector
-from bci_limb_nodes.decoding.training import train
-from bci_limb_nodes.decoding.verdict import describe_model
+from bci_limb_nodes.decoding.gestures.scoring import GestureScorer
 from bci_limb_nodes.evaluation.assessment import assess
 from bci_limb_nodes.sources.files import open_recording
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.simulated.gestures import gesture_recording
+from bci_limb_nodes.training.fit import train
 from support.gestures import commands, gesture_model
-from support.sittings import samples_of
+from support.sessions import samples_of
 
 TIMES_S = np.arange(2500) / 250
 
@@ -61,7 +60,7 @@ def test_real_trials_are_learnt_from_their_file(recordings):
     model = train([open_recording(recordings / "gaze" / "trials.csv", ReadOptions(165.0))], decoder="gaze-eog")
     assert model.layout.classes == ("rest", "blink", "down", "left", "right", "up")
     assert model.score.n_cues == 100 and model.score.right >= 0.9
-    assert "without cues of rest" in describe_model(model)[-1]
+    assert "without cues of rest" in model.describe()[-1]
 
 
 def test_real_blinks_are_found_and_jaw_clenches_are_not(recordings):
@@ -74,4 +73,6 @@ def test_real_blinks_are_found_and_jaw_clenches_are_not(recordings):
 
 def test_a_cue_is_judged_by_a_wrong_gesture_before_a_right_one():
     targets, cues = np.array([1, 1, 1, 2, 2, 0, 0, -1]), np.array([0, 0, 0, 1, 1, 2, 2, -1])
-    assert np.flatnonzero(telling_rows(targets, cues, np.array([1, -1, 2, -1, 2, -1, -1, 1]))).tolist() == [2, 4, 5]
+    commands, cued = np.array([1, -1, 2, -1, 2, -1, -1, 1]), cues >= 0
+    rows = targets[cued], cues[cued], commands[cued], commands[cued], np.array([True, False, False])
+    assert GestureScorer().judged(*rows)[3].tolist() == commands[[2, 4, 5]].tolist()

@@ -3,26 +3,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support.sessions import altered, samples_of
 
 from bci_limb_nodes.decoding.decoder import Layout
 from bci_limb_nodes.decoding.gestures.strokes import StrokeDetector
-from bci_limb_nodes.decoding.model_file import load_model
-from bci_limb_nodes.decoding.pipeline import Pipeline
-from bci_limb_nodes.decoding.training import train
-from bci_limb_nodes.decoding.verdict import describe_model, is_good
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.evaluation.assessment import assess
+from bci_limb_nodes.models.file import load_model
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.sources.simulated.gestures import gesture_recording
 from bci_limb_nodes.sources.simulated.gyroscope import HEAD_GESTURES
+from bci_limb_nodes.training.fit import train
 from support.gestures import commands, gesture_model, head_movement, saved
-from support.sittings import altered, samples_of
 
 
 def test_gestures_are_recognised_and_everyday_movement_is_not():
     model = gesture_model("wheelchair")
     assert assess(model, [gesture_recording(HEAD_GESTURES, 25, seed=1)]).metrics.score.right >= 0.95
     assert len(commands(model, gesture_recording(HEAD_GESTURES, 0, 1800, seed=2))) < 3
-    assert is_good(model)
+    assert model.is_good
 
 
 def test_everyday_movement_is_often_as_fast_as_a_gesture():
@@ -89,4 +88,4 @@ def test_gestures_that_are_too_gentle_are_refused():
 def test_cues_that_the_person_did_not_follow_give_a_poor_verdict():
     cues = gesture_recording(HEAD_GESTURES, 12, seed=4).cues
     model = train([replace(gesture_recording(HEAD_GESTURES, 12), cues=cues)], decoder="head")
-    assert not is_good(model) and "Not good enough" in describe_model(model)[-1]
+    assert not model.is_good and "Not good enough" in model.describe()[-1]

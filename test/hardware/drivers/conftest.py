@@ -2,8 +2,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware.driver import open_driver
+from bci_limb_nodes.robots.profile import load_profile
 from support.board import SteppedBoard
 from support.driving import Host
 from support.dynamixel import DynamixelBus

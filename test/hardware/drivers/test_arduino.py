@@ -7,9 +7,9 @@ from statistics import median
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import DigitalOutputs, Setpoint, open_driver
+from bci_limb_nodes.robots.profile import load_profile
 from support.board import JITTER_US
 from support.driving import Host, edited_profile
 

@@ -6,9 +6,9 @@ import threading
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.hardware import checkup
 from bci_limb_nodes.hardware.checkup import Verdict, check_device, check_port, check_ros
+from bci_limb_nodes.robots.profile import load_profile
 from support.board import Board
 from support.dynamixel import DynamixelBus
 from support.maestro import Maestro

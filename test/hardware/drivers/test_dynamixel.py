@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import open_driver
 from bci_limb_nodes.hardware.drivers.dynamixel.packets import Reply, read_replies, sync_read, sync_write
+from bci_limb_nodes.robots.profile import load_profile
 from support import dynamixel as table
 from support.dynamixel import DynamixelBus, status_packet
 from support.line_damage import damage

@@ -8,10 +8,10 @@ import pytest
 import serial
 
 from bci_limb_nodes.hardware.drivers.arduino.protocol import (
+    BoardState,
     Channel,
     Kind,
     Message,
-    State,
     Status,
     StatusReader,
     encode,
@@ -85,7 +85,7 @@ def test_a_full_board_gives_the_shortest_and_the_longest_pulses(board, terminal)
 def test_polls_do_not_feed_the_watchdog_and_a_late_command_restarts_nothing(board, terminal):
     terminal.configure(VALVES)
     permit = terminal.set(1).permit
-    board.until(lambda: terminal.ask(Message.POLL).state is State.HALTED_BY_WATCHDOG)
+    board.until(lambda: terminal.ask(Message.POLL).state is BoardState.HALTED_BY_WATCHDOG)
     assert terminal.ask(Message.SET, set_payload(permit, [1])).levels == (0,)
     board.wait(0.01)
     opened, closed = board.edges(14)
@@ -95,9 +95,9 @@ def test_polls_do_not_feed_the_watchdog_and_a_late_command_restarts_nothing(boar
 def test_three_damaged_frames_halt_the_board_but_two_do_not(terminal):
     terminal.configure(VALVES)
     frame = b"\xc0noise\xc0"
-    assert terminal.set(1, before=2 * frame).state is State.RUNNING
+    assert terminal.set(1, before=2 * frame).state is BoardState.RUNNING
     status = terminal.set(1, before=frame)
-    assert status.state is State.HALTED_BY_NOISE and status.levels == (0,)
+    assert status.state is BoardState.HALTED_BY_NOISE and status.levels == (0,)
 
 
 def test_bad_layouts_are_refused(board, terminal):
@@ -111,15 +111,15 @@ def test_bad_layouts_are_refused(board, terminal):
         [replace(SERVO, pin=pin) for pin in range(3, 12)],
     ]
     for layout in layouts:
-        assert terminal.configure(SERVO).state is State.HALTED_BY_HOST
-        assert terminal.configure(*layout).state is State.UNCONFIGURED, layout
-        assert terminal.set(1500).state is State.UNCONFIGURED
+        assert terminal.configure(SERVO).state is BoardState.HALTED_BY_HOST
+        assert terminal.configure(*layout).state is BoardState.UNCONFIGURED, layout
+        assert terminal.set(1500).state is BoardState.UNCONFIGURED
     assert not board.edges(3)
 
 
 def test_another_version_or_a_switch_cannot_open_a_valve(board, terminal):
     terminal.configure(VALVES)
-    assert terminal.set(1, version=2).state is not State.RUNNING
+    assert terminal.set(1, version=2).state is not BoardState.RUNNING
     for pin in (14, 15, 13, 200):
         terminal.ask(Message.SWITCH, bytes((pin, 1)))
     assert not any(board.edges(pin) for pin in range(3, 20))
@@ -136,7 +136,7 @@ def test_damaged_commands_move_nothing(board, terminal):
                 stream += b"\xc0" + damaged
         assert terminal.ask(Message.POLL, before=stream).levels == (0, 1500, 0)
     assert not any(board.edges(pin) for pin in range(3, 20))
-    assert terminal.set(1500, 1500, 1).state is State.RUNNING
+    assert terminal.set(1500, 1500, 1).state is BoardState.RUNNING
 
 
 def test_intact_frames_of_nonsense_break_no_limit(board, terminal):
@@ -155,7 +155,9 @@ def test_intact_frames_of_nonsense_break_no_limit(board, terminal):
 def random_status(rng):
     awkward = [0, 0xC0, 0xDB, 0xDC, 0xDD, 0xDBC0 - 0x10000, 1500]
     levels = tuple(rng.choices(awkward, k=rng.randint(0, 16)))
-    status = Status(rng.randrange(256), rng.choice(list(State)), rng.randrange(256), False, rng.getrandbits(20), levels)
+    status = Status(
+        rng.randrange(256), rng.choice(list(BoardState)), rng.randrange(256), False, rng.getrandbits(20), levels
+    )
     payload = struct.pack(f"<BBBI{len(levels)}h", status.state, status.permit, 0, status.high_pins, *levels)
     return status, encode(Message.STATUS, status.sequence, payload)
 

@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import open_driver
 from bci_limb_nodes.hardware.drivers.maestro import SET_SPEED, command
+from bci_limb_nodes.robots.profile import load_profile
 from support.driving import edited_profile
 
 

@@ -7,9 +7,9 @@ from contextlib import closing
 
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Setpoint, open_driver
+from bci_limb_nodes.robots.profile import load_profile
 from support.driving import Host
 from support.pty_device import PtyDevice
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from bci_limb_nodes.control.profile import load_profile, profile_names
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import TICK_S, open_driver
+from bci_limb_nodes.robots.profile import load_profile, profile_names
 from support.limbs import Bench, write_profile
 
 ARM = load_profile("arm")

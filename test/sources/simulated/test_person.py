@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 from scipy import signal
+from support.sessions import samples_of
 
-from bci_limb_nodes.decoding.lessons import Lesson
-from bci_limb_nodes.decoding.training import train
+from bci_limb_nodes.decoding.annotations import Annotations
 from bci_limb_nodes.signals.blocks import Cue
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.simulated import SimulatedSource, simulated_recording
 from bci_limb_nodes.sources.simulated.spec import open_simulated
+from bci_limb_nodes.training.fit import train
 from support.listening import Heard
-from support.sittings import samples_of
 
 SIDES = ("rest", "left", "right")
 
@@ -25,11 +25,11 @@ def heard_from(source, times_s):
 
 
 @pytest.fixture(scope="module")
-def sitting():
+def session():
     recording = simulated_recording(classes=SIDES, duration_s=200.0)
     stream = recording.stream("eeg")
     samples = samples_of(stream).astype(float)
-    targets, _ = Lesson(recording.cues).label(np.arange(samples.shape[1]) / 125, SIDES)
+    targets, _ = Annotations(recording.cues).label(np.arange(samples.shape[1]) / 125, SIDES)
     return dict(zip(stream.info.channels, samples - samples.mean(axis=1, keepdims=True), strict=True)), targets
 
 
@@ -57,8 +57,8 @@ def test_a_person_who_is_told_to_flex_tenses_the_biceps():
     assert emg[0, 1500:].std() > 5 * max(emg[0, :1000].std(), emg[1, 1500:].std())
 
 
-def test_rhythms_weaken_over_the_opposite_hemisphere(sitting):
-    channels, targets = sitting
+def test_rhythms_weaken_over_the_opposite_hemisphere(session):
+    channels, targets = session
     sections = signal.butter(4, (8, 26), "bandpass", fs=125, output="sos")
     for active, idle, target in (("C4", "C3", 1), ("C3", "C4", 2)):
         bands = (signal.sosfilt(sections, channels[name]) for name in (active, idle))
@@ -66,8 +66,8 @@ def test_rhythms_weaken_over_the_opposite_hemisphere(sitting):
         assert 0.15 < own < 0.7 and other > own + 0.15
 
 
-def test_the_eeg_has_a_falling_background_hum_blinks_and_volume_conduction(sitting):
-    channels, _ = sitting
+def test_the_eeg_has_a_falling_background_hum_blinks_and_volume_conduction(session):
+    channels, _ = session
     power = signal.welch(channels["C3"], 125, nperseg=125)[1]
     assert power[2] > 5 * power[40] and power[50] > 10 * power[45] and power[10] > power[6]
     assert channels["Fp1"].max() > 2 * channels["Pz"].max()

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
-from bci_limb_nodes.control.actuators import Servo
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
 from bci_limb_nodes.hardware.drivers.arduino import protocol, wiring
-from bci_limb_nodes.hardware.drivers.arduino.protocol import Message, State, Status
+from bci_limb_nodes.hardware.drivers.arduino.protocol import BoardState, Message, Status
 from bci_limb_nodes.hardware.drivers.serial_driver import SerialDriver
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
+from bci_limb_nodes.robots.actuators import Servo
+from bci_limb_nodes.robots.profile import Profile
 
 _HALTS = {
-    State.HALTED_BY_WATCHDOG: "was halted by its watchdog, since commands did not reach it",
-    State.HALTED_BY_NOISE: "receives damaged commands. Check the line for noise and loose wires",
-    State.HALTED_BY_OVERLOAD: "was halted because a joint pressed harder than its effort allows. Free the joint",
+    BoardState.HALTED_BY_WATCHDOG: "was halted by its watchdog, since commands did not reach it",
+    BoardState.HALTED_BY_NOISE: "receives damaged commands. Check the line for noise and loose wires",
+    BoardState.HALTED_BY_OVERLOAD: "was halted because a joint pressed harder than its effort allows. Free the joint",
 }
 
 
@@ -93,12 +93,12 @@ class ArduinoDriver(SerialDriver):
         self._note_answer()
         if self._senses and len(status.levels) == len(self._actuators):
             raise DeviceError("has a firmware that reads no current sensor. Flash the firmware of this release")
-        if status.state is State.UNCONFIGURED or len(status.levels) != len(self._actuators) + len(self._senses):
+        if status.state is BoardState.UNCONFIGURED or len(status.levels) != len(self._actuators) + len(self._senses):
             raise DeviceError("has restarted. Check its power" if self._status else "refuses the profile's wiring")
-        if status.state is not State.RUNNING and self._is_after_awaited(status):
+        if status.state is not BoardState.RUNNING and self._is_after_awaited(status):
             self._awaited = None
         self._status = status
-        if self._revoked() and status.state is not State.HALTED_BY_BUTTON:
+        if self._revoked() and status.state is not BoardState.HALTED_BY_BUTTON:
             raise DeviceError(_HALTS.get(status.state, "was halted by another program"))
         return True
 
@@ -112,7 +112,7 @@ class ArduinoDriver(SerialDriver):
         for pin, on in self._switches.items():
             if bool(status.high_pins >> pin & 1) != on:
                 self._send(Message.SWITCH, bytes((pin, on)))
-        if status.state is State.RUNNING and self._is_after_awaited(status):
+        if status.state is BoardState.RUNNING and self._is_after_awaited(status):
             self._hold()  # The last one was lost on the way.
         if not self._asked:
             self._send(Message.POLL)

@@ -39,7 +39,7 @@ class Kind(IntEnum):
     SINGLE_VALVE = 4
 
 
-class State(IntEnum):
+class BoardState(IntEnum):
     UNCONFIGURED = 0
     RUNNING = 1
     HALTED_BY_HOST = 2
@@ -65,7 +65,7 @@ class Channel:
 @dataclass(frozen=True)
 class Status:
     sequence: int
-    state: State
+    state: BoardState
     permit: int
     button_open: bool
     high_pins: int
@@ -117,7 +117,7 @@ def _decode(frame: bytes) -> Status | None:
     if n_levels < 0 or odd:
         return None
     _, _, sequence, state, permit, button_open, high_pins = _STATUS.unpack_from(body)
-    if state >= len(State):
+    if state >= len(BoardState):
         return None
     levels = struct.unpack_from(f"<{n_levels}h", body, _STATUS.size)
-    return Status(sequence, State(state), permit, bool(button_open), high_pins, levels)
+    return Status(sequence, BoardState(state), permit, bool(button_open), high_pins, levels)

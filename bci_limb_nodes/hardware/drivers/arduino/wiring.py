@@ -3,12 +3,12 @@
 import math
 from collections.abc import Collection
 
-from bci_limb_nodes.control.actuators import ADC_VOLTS, Actuator, Motor, Servo, Valve, Valves
-from bci_limb_nodes.control.profile import Joint, Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Setpoint
 from bci_limb_nodes.hardware.drivers.arduino.protocol import ADC_STEPS, KEEP, Channel, Kind
 from bci_limb_nodes.hardware.drivers.serial_driver import SPEED_MARGIN
+from bci_limb_nodes.robots.actuators import ADC_VOLTS, Actuator, Motor, Servo, Valve, Valves
+from bci_limb_nodes.robots.profile import Joint, Profile
 
 #: The pin of each servo or motor channel: D3 to D10.
 CHANNEL_PINS = (3, 4, 5, 6, 7, 8, 9, 10)

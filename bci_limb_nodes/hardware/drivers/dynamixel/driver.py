@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from bci_limb_nodes.control.profile import Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
 from bci_limb_nodes.hardware.drivers.dynamixel import registers
@@ -17,6 +16,7 @@ from bci_limb_nodes.hardware.drivers.dynamixel.packets import (
 from bci_limb_nodes.hardware.drivers.dynamixel.servo import WATCHDOG, BusServo
 from bci_limb_nodes.hardware.drivers.serial_driver import SerialDriver
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
+from bci_limb_nodes.robots.profile import Profile
 
 _BAUDS = (115_200, 1_000_000, 2_000_000, 3_000_000, 4_000_000)
 _DEFAULT_BAUD = 1_000_000

@@ -2,7 +2,6 @@
 
 import math
 
-from bci_limb_nodes.control.profile import Joint, Profile
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.drivers.dynamixel import registers
 from bci_limb_nodes.hardware.drivers.dynamixel.packets import Reply
@@ -10,6 +9,7 @@ from bci_limb_nodes.hardware.drivers.dynamixel.registers import TICKS_PER_TURN
 from bci_limb_nodes.hardware.drivers.serial_driver import SPEED_MARGIN
 from bci_limb_nodes.hardware.drivers.serial_line import DeviceError
 from bci_limb_nodes.hardware.trail import Trail
+from bci_limb_nodes.robots.profile import Joint, Profile
 
 WATCHDOG = round(0.16 / registers.WATCHDOG_UNIT_S)
 # A reading is about this many rounds old by the time that a goal made from it arrives.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bci_limb_nodes.decoding.decoders.aasted.transfer import opposing_gains
+from bci_limb_nodes.decoding.published.aasted.transfer import opposing_gains
 from support.rhythms import examples, make
 
 TWO = ("rest", "go")

@@ -1,1 +1,0 @@
-"""The built-in decoders. ``decoding.catalogue`` gives their names."""

@@ -1,0 +1,1 @@
+"""Decoders as their papers describe them."""

@@ -1,0 +1,1 @@
+"""A robot as data: its URDF and its profile."""

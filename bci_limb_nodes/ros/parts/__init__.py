@@ -1,0 +1,1 @@
+"""The parts that nodes are built from."""

@@ -1,0 +1,108 @@
+"""Publishes ``joint_commands`` for a node that makes decisions."""
+
+from collections.abc import Mapping
+
+from builtin_interfaces.msg import Time
+
+from bci_limb.msg import SafetyState
+from bci_limb_nodes.assistive.catalogue import check_model
+from bci_limb_nodes.assistive.selection import JointRouter
+from bci_limb_nodes.assistive.stuck_axes import StuckAxes
+from bci_limb_nodes.control.command import LIFE_S, MAX_AGE_S, StampTranslator
+from bci_limb_nodes.control.controller import Controller
+from bci_limb_nodes.decoding.decoder import Layout
+from bci_limb_nodes.robots.assistive import AssistiveProfile, load_any_profile
+from bci_limb_nodes.robots.profile import Profile
+from bci_limb_nodes.ros.messages.assistive import SELECTED_JOINT
+from bci_limb_nodes.ros.messages.limb import BLIND, JOINT_COMMANDS, SAFETY_STATE, trajectory_message
+from bci_limb_nodes.ros.messages.signals import nanoseconds, stamp_at
+from bci_limb_nodes.ros.runtime.base import LimbNode
+from bci_limb_nodes.ros.runtime.polling import JointWatcher, subscribe_polled
+from bci_limb_nodes.signals.blocks import Block, is_resting
+
+
+class Commander:
+    """Build it in ``configure``. It follows the limb, so that its targets never run away from one that is held."""
+
+    #: Whether an intent with a stamp of another clock would be taken for that of a played bag.
+    needs_own_clock = False
+
+    def __init__(self, node: LimbNode, profile: Profile) -> None:
+        self.publisher = node.add_publisher(JOINT_COMMANDS)
+        self._node, self.dwell_s = node, profile.dwell_s
+        self._names = {joint.name for joint in profile.joints}
+        self._controller = Controller(profile)
+        self._joints = JointWatcher(node, profile.joints, MAX_AGE_S)
+        self._safety = subscribe_polled(node, SAFETY_STATE)
+        self._stamps = StampTranslator()
+        self._armed = self._following = False
+        self._dispute = ""
+
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time) -> None:
+        """Call this for every decision, with no efforts at rest. ``stamp`` is that of the newest sample used."""
+        for state, _ in self._node.take_waiting(self._safety):
+            self._armed, self._following = state.state == SafetyState.ARMED, False
+        positions = self._joints.positions()
+        sighted = positions.keys() == self._names
+        if (dispute := self._joints.dispute()) and not self._dispute:
+            self._node.log.warning(f"The limb's position is in doubt: {dispute}.")
+        self._dispute = dispute
+        if not self._following:
+            self._controller.place(positions)
+            sighted &= not dispute
+        self._following = self._armed and sighted
+
+        message = trajectory_message(self._controller.step(efforts, time_s, positions), LIFE_S)
+        now_ns = self._node.get_clock().now().nanoseconds
+        message.header.stamp = stamp_at(self._stamps.translate(nanoseconds(stamp), now_ns))
+        message.header.frame_id = "" if sighted else BLIND
+        self.publisher.publish(message)
+
+    def hold(self, block: Block) -> str:
+        """A reason of its own not to act on this signal, or ``""``."""
+        return ""
+
+    def reset(self) -> None:
+        """Start a new time line, from wherever the limb is."""
+        self._controller.reset()
+        self._stamps = StampTranslator()
+        self._following = False
+
+
+class SelectingCommander(Commander):
+    """It moves nothing until a joint has been selected."""
+
+    def __init__(self, node: LimbNode, profile: Profile) -> None:
+        self._router = JointRouter(profile)
+        super().__init__(node, self._router.profile)
+        self._selections = subscribe_polled(node, SELECTED_JOINT)
+
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time) -> None:
+        for message, _ in LimbNode.take_waiting(self._selections):
+            self._router.choose(message.data)
+        super().send(self._router.route(efforts), time_s, stamp)
+
+
+class AssistiveCommander:
+    """An assistive device has no joints, and subscribes to ``intent`` itself."""
+
+    dwell_s, needs_own_clock = 0.0, True
+
+    def __init__(self, profile: AssistiveProfile, layout: Layout) -> None:
+        self.hold = StuckAxes(layout.channels if profile.device == "wheelchair" else ()).push
+
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time) -> None:
+        pass
+
+    def reset(self) -> None:
+        pass
+
+
+def choose_commander(node: LimbNode, name: str, layout: Layout, selected: bool) -> Commander | AssistiveCommander:
+    """For the profile of this name. Raises ``InputError`` if the model's classes do not suit it."""
+    profile, movements = load_any_profile(name), [label for label in layout.classes if not is_resting(label)]
+    if isinstance(profile, AssistiveProfile):
+        check_model(profile, movements)
+        return AssistiveCommander(profile, layout)
+    profile.check_classes(movements)
+    return (SelectingCommander if selected else Commander)(node, profile)

@@ -1,0 +1,34 @@
+"""Runs one node in a process of its own."""
+
+import sys
+from contextlib import ExitStack
+
+from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.ros.runtime.catalogue import node_class
+from bci_limb_nodes.ros.runtime.claim import claim_name
+from bci_limb_nodes.ros.runtime.executor import LeanExecutor
+from bci_limb_nodes.ros.runtime.process import SPIN_S, ros_process, settle
+
+
+def run_node(name: str) -> None:
+    """Run a node until it is interrupted or its work is over. ROS arguments come from the command line."""
+    try:
+        with ros_process(sys.argv) as interrupted, ExitStack() as stack:
+            node = node_class(name)()
+            try:
+                stack.enter_context(claim_name(node))
+                autostart = node.setting("autostart")
+                if autostart:
+                    node.start()
+                settle()
+                executor = LeanExecutor()
+                executor.add_node(node)
+                while not (interrupted.is_set() or (autostart and node.finished)):
+                    executor.spin_once(SPIN_S)
+            finally:
+                node.stop()
+                node.destroy_node()
+            if autostart and node.failure is not None:
+                raise node.failure
+    except InputError as error:
+        sys.exit(f"{name}: {error}")
