@@ -32,7 +32,7 @@ FROZEN = "none"
 FIRST_PERSON = 10
 
 
-def unguarded(model: Model, recording: Recording, rule: str) -> Iterator[Decision]:
+def unguarded(model: Model, recording: Recording, _dwell_s: float, rule: str) -> Iterator[Decision]:
     """The bare rule, with no guard and no evidence from the teacher."""
     pipeline, history, frames = Pipeline(model), History(), deque(cortex_frames(recording))
     try:
@@ -49,7 +49,9 @@ def unguarded(model: Model, recording: Recording, rule: str) -> Iterator[Decisio
         yield decision
 
 
-def spoilt(model: Model, recording: Recording, fault: Callable[[Recording], Recording]) -> Iterator[Decision]:
+def spoilt(
+    model: Model, recording: Recording, _dwell_s: float, fault: Callable[[Recording], Recording]
+) -> Iterator[Decision]:
     return adapted_decisions(model, fault(recording))
 
 

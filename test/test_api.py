@@ -27,8 +27,8 @@ LABELS = {event: name for name, event in EVENTS.items()}
 
 
 @cache
-def simulated(seed):
-    return simulated_recording(seed=seed, duration_s=150, classes=CLASSES)
+def simulated(seed, classes=CLASSES):
+    return simulated_recording(seed=seed, duration_s=150, classes=classes)
 
 
 def raw(seed):
@@ -112,11 +112,12 @@ class Hybrid(Muscles):
 
 @pytest.mark.parametrize("decoder", [Muscles, Hybrid])
 def test_a_plug_in_reads_emg_at_its_own_rate_and_a_contraction_is_no_artefact(tmp_path, decoder):
-    train(simulated(1), decoder=decoder).save(tmp_path / "me.model")
+    first, second = (simulated(seed, ("rest", "grasp", "elbow_flex")) for seed in (1, 2))
+    train(first, decoder=decoder).save(tmp_path / "me.model")
     model = load_model(tmp_path / "me.model", decoder=decoder)
-    assert model.rate_hz == simulated(1).stream("emg").info.rate_hz > 256
-    assert np.mean([bool(each.hold) for each in Pipeline(model).run(simulated(2))]) < 0.1
-    assert evaluate(model, simulated(2)).balanced_accuracy > 0.8
+    assert model.rate_hz == first.stream("emg").info.rate_hz > 256
+    assert np.mean([bool(each.hold) for each in Pipeline(model).run(second)]) < 0.1
+    assert evaluate(model, second).balanced_accuracy > 0.8
 
 
 def test_settings_are_used_and_stored(tmp_path):

@@ -15,6 +15,8 @@ from bci_limb_nodes.robots.profile import Profile
 
 #: A sender that is silent for this long is gone, and the limb must not move by itself when it comes back.
 SILENCE_S = 1.0
+#: The wait for the first command is longer, so that a script can be started after arming by hand.
+FIRST_COMMAND_S = 5.0
 
 
 class Drop(StrEnum):
@@ -102,7 +104,7 @@ class Supervisor:
     def _on_change(self) -> None:
         if self._latch.armed:
             self._armed_s, self._heard_s = self._now_s, self._now_s
-            self._patience_s = SILENCE_S
+            self._patience_s = FIRST_COMMAND_S
             for name, position in self.positions.items():
                 self._axes[name].place(position, self.feedback.goals.get(name))
                 if name not in self.feedback.positions:

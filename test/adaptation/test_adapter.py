@@ -6,6 +6,7 @@ import pytest
 from bci_limb_nodes.adaptation import guard
 from bci_limb_nodes.adaptation.adapter import RULES, AdaptationStatus, Adapter
 from bci_limb_nodes.adaptation.rule import Rule
+from bci_limb_nodes.decoding.catalogue import decoder_class
 from bci_limb_nodes.models.file import load_model, save_model
 from bci_limb_nodes.signals.blocks import Block, StreamInfo
 from benchmarks import nirs_faults
@@ -127,7 +128,10 @@ def test_a_saved_model_adapts_on_from_where_it_was(adapter, tmp_path):
     [
         (lambda model: replace(model, parts={}), "no NIRS teacher"),
         (lambda model: replace(model, score=replace(model.score, low=0.1)), "its own mistakes"),
-        (lambda model: replace(model, decoder_name="knn", settings={}), "this model is knn"),
+        (
+            lambda model: replace(model, decoder_name="knn", decoder_type=decoder_class("knn"), settings={}),
+            "knn cannot",
+        ),
     ],
 )
 def test_a_model_that_cannot_adapt_is_left_alone(change, reason):

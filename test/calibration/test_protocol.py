@@ -63,7 +63,7 @@ def test_larows_protocol_is_seven_sets_of_three_minutes_with_two_minutes_between
 
 def test_the_finger_on_screen_goes_through_noels_eight_events_at_one_a_second():
     protocol, steps = load_protocol("noel"), plan("noel")
-    mimic, limits = Mimic(protocol.profile, steps), protocol.profile.joints[0].limits
+    mimic, limits = Mimic(protocol.joints, steps), protocol.profile.joints[0].limits
     assert {step.duration_s for step in steps if step.label} == {1}
     ends = [mimic.pose(number, 1.0)["finger"] for number in range(8)]
     assert ends == pytest.approx([0, limits.upper, limits.upper, 0, 0, limits.lower, limits.lower, 0])
@@ -120,7 +120,7 @@ def test_a_mistake_is_refused_before_anyone_is_cued(own, old, new, message):
 
 def test_a_damaged_protocol_is_refused_or_can_still_be_given(own, monkeypatch):
     arm, rng, n_loaded = load_profile("arm"), random.Random(1), 0
-    monkeypatch.setattr(protocols, "load_profile", lambda *_, **__: arm)  # For speed.
+    monkeypatch.setattr(protocols, "load_any_profile", lambda *_, **__: arm)  # For speed.
     monkeypatch.setattr(protocols, "decoder_names", lambda: ["csp-lda"])
     for _ in range(300):
         with suppress(InputError):
@@ -128,3 +128,12 @@ def test_a_damaged_protocol_is_refused_or_can_still_be_given(own, monkeypatch):
             n_loaded += 1
             assert all(step.duration_s > 0 and step.prompt for step in steps)
     assert 0 < n_loaded < 200
+
+
+def test_a_protocol_gives_the_decoder_its_settings(tmp_path):
+    text = "{version: 1, rounds: 2, cue_s: 4, rest_s: [3, 4], decoder: riemann, settings: {%s}}"
+    (path := tmp_path / "own.yaml").write_text(text % "penalty: 2, bands_hz: [[8, 12], [18, 26]]")
+    assert load_protocol(str(path)).settings == {"penalty": 2.0, "bands_hz": [[8.0, 12.0], [18.0, 26.0]]}
+    path.write_text(text % "penalty: high")
+    with pytest.raises(InputError, match=r"line 1: settings\.penalty must be like 5"):
+        load_protocol(str(path))

@@ -29,7 +29,7 @@ class Ordeal:
         self.efforts, self.garbage, self.cut, self.seen = {}, False, False, Counter()
         rig.arm().run(0.5, {})
         self.at = self.anchor = self.position()
-        self.valid_s = self.device.now_s
+        self.lapses_s = self.device.now_s + 1
         self.still_from_s, self.pressed_s, self.unfinished = 0.0, 0.0, False
 
     def position(self):
@@ -50,7 +50,7 @@ class Ordeal:
         if self.garbage:
             rig.supervisor.command([Command(["elbow"], [0.5], age_s=3.0), Command(["elbow"], [9.0])], now_s)
         if rig.supervisor.n_accepted > n_accepted:
-            self.valid_s = now_s
+            self.lapses_s = now_s + 1
             # Rest after a gap lets a joint finish what it was asked for before the gap.
             if any(self.efforts.values()) or self.unfinished:
                 self.still_from_s, self.unfinished = now_s + SETTLE_S, False
@@ -64,7 +64,7 @@ class Ordeal:
         noise = NOISE[self.name]
         assert -1.3 - noise - 0.01 <= self.at <= 0.9 + noise + 0.01
         assert abs(self.at - before) <= 1.5 * 1.3 * TICK_S + noise
-        assert not self.rig.latch.armed or now_s - self.valid_s <= 1 + 2 * TICK_S, "armed with no sign of life"
+        assert not self.rig.latch.armed or now_s <= self.lapses_s + 2 * TICK_S, "armed with no sign of life"
         if now_s <= self.still_from_s:
             self.anchor = self.at
         assert abs(self.at - self.anchor) <= noise, f"it moved with no command at {now_s:.2f} s"
@@ -89,7 +89,7 @@ class Ordeal:
         latch = self.rig.latch
         if not latch.armed and not latch.reset() and not latch.arm(""):
             self.rig.controller.place(self.rig.supervisor.positions)
-            self.valid_s = self.device.now_s
+            self.lapses_s = self.device.now_s + 5
             self.seen["armed"] += 1
 
     def stop(self):

@@ -83,7 +83,7 @@ def test_a_joint_far_outside_its_limits_cannot_be_armed():
     ],
 )
 def test_a_bad_command_is_dropped_whole_and_counted(bench, command, drop):
-    bench.run(0.6)
+    bench.run(1.0)
     bench.supervisor.command([command], bench.now_s)
     assert set(elbow(bench.run(0.3))) == {0}
     assert bench.supervisor.dropped == {drop: 1} and bench.latch.armed

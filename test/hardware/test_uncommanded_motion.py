@@ -90,10 +90,10 @@ def test_false_positions_move_no_target_at_rest_and_only_hold_a_moving_one_back(
 
 def test_armed_for_ever_without_commands():
     bench = Bench(ARM).arm()
-    bench.run(0.98)
+    bench.run(4.98)
     assert bench.latch.armed
     bench.run(0.06)
-    assert bench.latch.reason == "no command came for 1 s"
+    assert bench.latch.reason == "no command came for 5 s"
     assert bench.run(1, elbow=0.8)[-1]["elbow"] == 0
 
 

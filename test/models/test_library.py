@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.file import load_model
 from bci_limb_nodes.models.library import Library
+from support.models import with_threshold
 from support.sessions import model_of
 
 
 def numbered(number):
-    return replace(model_of(), threshold=float(number))
+    return with_threshold(model_of(), float(number))
 
 
 def test_models_added_at_once_under_one_name_are_all_kept(tmp_path):
@@ -20,14 +21,14 @@ def test_models_added_at_once_under_one_name_are_all_kept(tmp_path):
     with ThreadPoolExecutor(4) as pool:
         names = list(pool.map(lambda model: Library(tmp_path).add(model, "Zoë v1.2"), models))
     assert sorted(names) == Library(tmp_path).names() and "Zoë v1.2" in names
-    assert [Library(tmp_path).load(name).threshold for name in names] == list(range(8))
+    assert [Library(tmp_path).load(name).policy.threshold for name in names] == list(range(8))
 
 
 def test_every_removed_model_can_be_had_back(tmp_path):
     library = Library(tmp_path)
     kept = [library.remove(library.add(numbered(number), "me")) for number in range(2)]
     assert library.names() == []
-    assert [load_model(path).threshold for path in kept] == [0, 1]
+    assert [load_model(path).policy.threshold for path in kept] == [0, 1]
 
 
 def test_a_failed_save_leaves_no_entry(tmp_path):

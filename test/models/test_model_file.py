@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import safetensors
 
+from bci_limb_nodes.decoding.gate import GatePolicy
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models import file as model_file
 from bci_limb_nodes.models.file import load_model, save_model
@@ -23,7 +24,7 @@ def path(tmp_path):
 def test_the_file_describes_itself(path):
     with safetensors.safe_open(path, "numpy") as file:
         description = json.loads(file.metadata()["bci_limb"])
-    assert (description["format_version"], description["classes"]) == (1, ["rest", "left", "right"])
+    assert (description["format_version"], description["classes"]) == (2, ["rest", "left", "right"])
     assert description["channels"] == ["C3", "C1", "C2", "C4"] and description["settings"]["bands_hz"][0] == [8, 13]
     assert description["score"]["balanced_accuracy"] == rhythm_model("riemann").score.balanced_accuracy
 
@@ -58,16 +59,22 @@ def test_a_pickle_is_refused_and_not_run(path):
 
 def test_a_later_format_asks_for_an_upgrade(path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(model_file, "FORMAT_VERSION", 2)
+        patch.setattr(model_file, "FORMAT_VERSION", 3)
         save_model(load_model(path), path)
-    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
+    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
         load_model(path)
+
+
+def _with_no_threshold():
+    policy = GatePolicy()
+    policy.threshold = float("nan")
+    return policy
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        {"threshold": float("nan")},
+        {"policy": _with_no_threshold()},
         {"weights": {}},
         {"weights": {"slopes": np.full((30, 3), np.nan), "offsets": np.zeros(3)}},
         {"weights": {"slopes": np.zeros((30, 2)), "offsets": np.zeros(2)}},

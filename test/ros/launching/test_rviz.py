@@ -5,7 +5,8 @@ import pytest
 import yaml
 
 from bci_limb_nodes.robots.scene import Extent, measure
-from bci_limb_nodes.ros.launching import markers, rviz
+from bci_limb_nodes.ros.launching import rviz
+from bci_limb_nodes.ros.messages import markers
 
 EXTENT = Extent("world", (0.0, 0.0, 0.5), 1.0, 0.9)
 

@@ -170,11 +170,11 @@ def test_a_trigger_becomes_a_cue_at_its_sample(listener, tmp_path):
     assert [(cue.label, cue.onset_s) for cue in listener.cues] == [("769", pytest.approx(onset_s, abs=0.02))]
 
 
-def test_every_board_but_one_for_the_heart_gives_a_signal():
+def test_every_board_gives_a_signal_but_one_for_the_heart_and_one_that_states_no_units():
     refused = []
     for name, description in describe_boards().items():
         try:
             assert board_tracks(parse_board(name), {0: description}, PLAIN)[0].streams()
         except InputError:
             refused.append(name)
-    assert refused == ["callibri_ecg"]
+    assert refused == ["callibri_ecg", "shimmer3"]

@@ -95,7 +95,7 @@ def test_brainflow_asks_for_a_board_that_its_columns_do_not_tell(tmp_path, separ
 
 
 def test_brainflow_motion_units_in_a_file(tmp_path):
-    rows = ([i, 0, 0, 1000, 90_000, 0, 0, 5, 5, 5, DATE_S + i / 20, 0] for i in range(100))
+    rows = ([i, 0, 0, 1000, 90_000, 0, 0, 5, 5, 5, DATE_S + i / 250, 0] for i in range(100))
     motion = read(write_table(tmp_path / "a.csv", [], rows, "\t"), board="explore_8_chan").stream("motion")
     np.testing.assert_allclose(samples(motion)[:, -1], [0, 0, GRAVITY, math.pi / 2, 0, 0], rtol=1e-6)
 
