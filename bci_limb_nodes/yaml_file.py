@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import re
 from collections.abc import Collection
 from difflib import get_close_matches
 from pathlib import Path
@@ -13,6 +14,8 @@ from bci_limb_nodes.errors import InputError
 
 MAX_BYTES = 100_000
 _LONGEST_LIST = 100
+#: Tags that say only what a value would be read as anyway.
+_PLAIN_TAGS = {("!!", name) for name in ("str", "int", "float", "map", "seq")}
 
 
 class Section:
@@ -27,7 +30,7 @@ class Section:
             return
         if not isinstance(node, yaml.MappingNode):
             self.refuse("", "must hold settings, each written as 'name: value'")
-        for key, value in node.value:
+        for key, value in _with_decimal_commas(node):
             if not isinstance(key, yaml.ScalarNode) or not key.value.strip():
                 self.refuse("", "has a setting without a plain name")
             name = key.value.strip()
@@ -63,6 +66,12 @@ class Section:
         if not isinstance(node, yaml.ScalarNode) or not node.value.strip():
             self.refuse(key, "must be one word or name")
         return str(node.value).strip()
+
+    def verbatim(self, key: str) -> str:
+        """One value as it was typed, which may be empty."""
+        if not isinstance(node := self._value(key), yaml.ScalarNode):
+            self.refuse(key, "must be one value. Put it in quotes")
+        return str(node.value)
 
     def flow(self, key: str) -> str:
         """A word, a list, or a list of lists, as one text with brackets."""
@@ -101,7 +110,10 @@ class Section:
     def interval(self, key: str, within: tuple[float, float]) -> tuple[float, float]:
         node = self._value(key)
         if not isinstance(node, yaml.SequenceNode) or len(node.value) != 2:
-            self.refuse(key, "must be two numbers, written as [lowest, highest]")
+            typed = (node.start_mark.buffer or "")[node.start_mark.pointer : node.end_mark.pointer].strip()
+            self.refuse(
+                key, f"must be two numbers with decimal points, written as [lowest, highest], not {typed[:40]!r}"
+            )
         low, high = (self._number(key, item, within) for item in node.value)
         if low >= high:
             self.refuse(key, f"must go from lowest to highest, not from {low:g} to {high:g}")
@@ -133,7 +145,9 @@ def read_sections(path: Path) -> Section:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise InputError(f"{path}: is larger than {MAX_BYTES // 1000} kB. Is it the right file?")
-        node = yaml.compose(_decode(content), yaml.BaseLoader)
+        text = _decode(content)
+        node = yaml.compose(text, yaml.BaseLoader)
+        _refuse_tags(path, text)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
     except yaml.MarkedYAMLError as error:
@@ -149,6 +163,35 @@ def read_sections(path: Path) -> Section:
     return Section(path, node)
 
 
+def _refuse_tags(path: Path, text: str) -> None:
+    for token in yaml.scan(text, yaml.BaseLoader) if "!" in text else ():
+        if isinstance(token, yaml.TagToken) and token.value not in _PLAIN_TAGS:
+            raise InputError(
+                f"{path}, line {token.start_mark.line + 1}: the tag {''.join(filter(None, token.value))} is not read. "
+                "Write the value itself, with numbers in radians, metres and seconds, or put text in quotes."
+            )
+
+
+def _with_decimal_commas(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
+    """In braces, YAML takes ``speed: 0,4`` for two settings. They are joined again, to be refused as typed."""
+    pairs: list[tuple[yaml.Node, yaml.Node]] = []
+    for key, value in node.value:
+        bare = node.flow_style and value.value == ""
+        name, before = pairs[-1] if pairs else (key, node)
+        if (
+            bare
+            and isinstance(before, yaml.ScalarNode)
+            and re.fullmatch(r"[^a-z]*,\d.*", f"{before.value},{key.value}")
+        ):
+            pairs[-1] = (
+                name,
+                yaml.ScalarNode(before.tag, f"{before.value},{key.value}", before.start_mark, key.end_mark),
+            )
+        else:
+            pairs.append((key, value))
+    return pairs
+
+
 def _decode(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16")
@@ -158,5 +201,13 @@ def _decode(content: bytes) -> str:
         except UnicodeDecodeError:
             # A wrong guess spoils only a comment, or a name that then matches nothing and is refused.
             text = content.decode("cp1252", "replace")
-    # Text pasted from a web page is indented with no-break spaces, and YAML refuses a tab even at the end of a line.
-    return "\n".join(line.rstrip() for line in text.replace("\N{NO-BREAK SPACE}", " ").splitlines())
+    # Text pasted from a web page is indented with no-break spaces.
+    lines = text.replace("\N{NO-BREAK SPACE}", " ").splitlines()
+    return "\n".join(map(_without_tabs, lines))
+
+
+def _without_tabs(line: str) -> str:
+    """PyYAML refuses every tab, though YAML forbids only one that indents."""
+    content = line.strip()
+    indent = "" if content.startswith("#") or not content else line[: line.index(content)]
+    return indent + content.replace("\t", " ")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-from bci_limb_nodes.robots.urdf import Limits
+from bci_limb_nodes.robots.limits import Limits
 from bci_limb_nodes.yaml_file import Section
 
 PULSE_US = (400.0, 2600.0)
@@ -150,7 +150,7 @@ def _calibration(
         section.refuse(
             "range",
             f"is {low:g} to {high:g}, but the limits in the URDF need {first:.0f} to {last:.0f}. "
-            "Correct zero, scale or direction, or narrow the limits in the URDF",
+            "Correct zero, scale or direction, or narrow the joint's own range",
         )
     return kind(channel, direction, zero, scale, (low, high))
 

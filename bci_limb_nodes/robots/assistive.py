@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.robots import urdf
-from bci_limb_nodes.robots.profile import DEVICES, Profile, find_urdf, load_profile, open_profile, read_bad_model
+from bci_limb_nodes.robots.profile import DEVICES, Profile, load_profile, open_profile, read_bad_model, read_description
 from bci_limb_nodes.signals.blocks import REST
 from bci_limb_nodes.yaml_file import Section
 
@@ -49,8 +48,8 @@ def load_assistive_profile(name_or_path: str | Path, device: str = "") -> Assist
     own = top.choice("aid", DEVICES)
     if device not in ("", own):
         raise InputError(f"{top.path}: is not the profile of a {device}. Choose one that has 'aid: {device}'.")
-    top.allow(("version", "aid", "urdf", "classes", "bad_model", own))
-    description = urdf.expand(find_urdf(top)) if "urdf" in top else ""
+    top.allow(("version", "aid", "urdf", "xacro_args", "classes", "bad_model", own))
+    description = read_description(top)[1] if "urdf" in top else ""
     return AssistiveProfile(top.path, own, top.section("classes"), top.section(own), read_bad_model(top), description)
 
 

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from bci_limb_nodes.robots.urdf import Limits
+from bci_limb_nodes.robots.limits import Limits
 from bci_limb_nodes.yaml_file import Section
 
 _PID_STEP_S = 0.002

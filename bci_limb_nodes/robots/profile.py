@@ -1,8 +1,7 @@
 """A profile: one limb's URDF, what each class does to which joint, and how the joints are wired."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from bci_limb_nodes.errors import InputError
@@ -22,14 +21,16 @@ from bci_limb_nodes.robots.actuators import (
     read_servo,
 )
 from bci_limb_nodes.robots.laws import Law, OneSpeed, Travel, Velocity, read_law
+from bci_limb_nodes.robots.limits import MAGNITUDES, PROFILE, Limits, StatedLimits
+from bci_limb_nodes.robots.packages import HOW_TO_FIND, SCHEME, find_file
 from bci_limb_nodes.signals.blocks import REST
 from bci_limb_nodes.yaml_file import Section, read_sections
 
 FORMAT_VERSION = 1
 DEVICES = ("wheelchair", "keyboard", "room")
-_SECTIONS = ("version", "urdf", "joints", "classes", "dwell_s", "bad_model")
+_SECTIONS = ("version", "urdf", "xacro_args", "joints", "classes", "dwell_s", "bad_model")
 _WIRING_KEYS = (*ACTUATOR_KEYS, "dynamixel", "current_sense")
-_JOINT_KEYS = ("home", "acceleration", "tolerance", "effort", "holding_effort", "law", *_WIRING_KEYS)
+_JOINT_KEYS = ("home", "range", *MAGNITUDES, "tolerance", "holding_effort", "law", *_WIRING_KEYS)
 # What a joint gets by default: the time to reach top speed, and how long it may lag behind at that speed.
 _RAMP_S, _LAG_S = 0.07, 0.2
 # For each unit: the one that it is mistaken for, its name, and the most travel and speed that a worn joint has.
@@ -41,7 +42,7 @@ class Joint:
     """One driven joint. Everything is in radians, or in metres for a slide."""
 
     name: str
-    limits: urdf.Limits
+    limits: Limits
     #: The neutral position, and where a joint whose position cannot be read is taken to be at the start.
     home: float
     acceleration: float
@@ -55,7 +56,7 @@ class Joint:
     #: What a grasp keeps pressing with once it is blocked, in N m or N. Any other joint backs off.
     holding_effort: float | None = None
     current_sense: CurrentSense | None = None
-    #: Numbers of this joint that look like degrees or millimetres.
+    #: Numbers of this joint that look like degrees or millimetres, or could not be used.
     doubts: tuple[str, ...] = ()
 
     @property
@@ -81,6 +82,11 @@ class Profile:
     @property
     def name(self) -> str:
         return self.path.stem
+
+    @property
+    def folders(self) -> list[Path]:
+        """Where the search for a mesh or a package starts."""
+        return [self.urdf_path.absolute().parent, self.path.absolute().parent]
 
     @property
     def cautions(self) -> list[str]:
@@ -121,8 +127,7 @@ def load_profile(name_or_path: str | Path) -> Profile:
         device = top.choice("aid", DEVICES)
         raise InputError(f"{top.path}: is the profile of a {device}, and this needs a limb's. Choose another profile.")
     top.allow(_SECTIONS)
-    urdf_path = find_urdf(top)
-    description = urdf.expand(urdf_path)
+    urdf_path, description = read_description(top)
     joints = _read_joints(top.section("joints"), description, urdf_path)
     classes = _read_classes(top.section("classes"), joints)
     dwell_s = top.number("dwell_s", 0.0, (0.0, 5.0))
@@ -137,7 +142,7 @@ def _find(name: str) -> Path:
     for folder in ("", "aids"):
         if name in profile_names(folder):
             return share_dir() / "config" / folder / f"{name}.yaml"
-    if (path := _existing(name, [Path()])) is None:
+    if (path := find_file(name, [Path()])) is None:
         choices = ", ".join(profile_names() + profile_names("aids"))
         raise InputError(
             f"There is no profile called {name!r}. Choose from {choices}, or give the path of a YAML file."
@@ -145,30 +150,36 @@ def _find(name: str) -> Path:
     return path
 
 
-def find_urdf(top: Section) -> Path:
+def read_description(top: Section) -> tuple[Path, str]:
+    """The file that a profile's ``urdf`` names, and its plain URDF."""
     name = top.text("urdf")
-    if (path := _existing(name, [top.path.parent, share_dir() / "urdf"])) is None:
-        top.refuse("urdf", f"names {name!r}, which was not found. Give its path from the profile's folder")
-    return path
-
-
-def _existing(name: str, folders: list[Path]) -> Path | None:
-    for folder in folders:
-        # Raised for a name that is too long, and for the home of a user who does not exist.
-        with suppress(OSError, RuntimeError, ValueError):
-            if (path := folder / Path(name).expanduser()).is_file():
-                return path
-    return None
+    if (path := find_file(name, [top.path.parent]) or find_file(name, [share_dir() / "urdf"])) is None:
+        remedy = HOW_TO_FIND if name.startswith(SCHEME) else "Give its path from the profile's folder"
+        top.refuse("urdf", f"names {name!r}, which was not found. {remedy}")
+    given = top.section("xacro_args") if "xacro_args" in top else None
+    arguments = {key: given.verbatim(key) for key in given.names()} if given else {}
+    return path, urdf.expand(path, arguments, [top.path.parent])
 
 
 def _read_joints(section: Section, description: str, urdf_path: Path) -> tuple[Joint, ...]:
-    drivable = urdf.drivable_joints(description)
-    section.allow(drivable, f"a revolute or prismatic joint of {urdf_path.name} that moves by itself")
+    robot = urdf.parse(description)
+    drivable, described, followers = urdf.drivable_joints(robot), urdf.joints(robot), urdf.followers(robot)
+    what = f"a revolute or prismatic joint of {urdf_path.name} that moves by itself"
+    for name in section.names():
+        if name in followers:
+            section.refuse(name, f"is not {what}: it mimics {followers[name][0]}. Drive that one")
+        if name in described and name not in drivable:
+            section.refuse(
+                name, f"is not {what}: it is {described[name].get('type')}. Leave it out, or change its type"
+            )
+    if not drivable:
+        section.refuse("", f"cannot be driven: {urdf_path.name} has no joint that turns or slides. Name another")
+    section.allow(drivable, what)
     if not section.names():
         section.refuse("", f"is empty. List the joints to drive, from: {', '.join(drivable)}")
     joints, users = [], dict[str, str]()
     for name in section.names():
-        joint = _read_joint(name, section.section(name), urdf.read_limits(drivable[name], urdf_path))
+        joint = _read_joint(name, section.section(name), StatedLimits(robot, name, urdf_path))
         for connection in connections(joint.actuator) + [f"Dynamixel {used}" for used in connections(joint.dynamixel)]:
             if connection in users:
                 section.refuse(name, f"uses {connection}, which {users[connection]} already uses. Choose another")
@@ -177,10 +188,9 @@ def _read_joints(section: Section, description: str, urdf_path: Path) -> tuple[J
     return tuple(joints)
 
 
-def _read_joint(name: str, section: Section, limits: urdf.Limits) -> Joint:
+def _read_joint(name: str, section: Section, stated: StatedLimits) -> Joint:
     section.allow(_JOINT_KEYS)
-    if "effort" in section:
-        limits = replace(limits, effort=section.positive("effort", at_most=limits.effort))
+    limits = stated.narrowed(section)
     holding_effort = section.positive("holding_effort", at_most=limits.effort) if "holding_effort" in section else None
     home = section.number("home", limits.clip(0.0), (limits.lower, limits.upper))
     law, actuator = read_law(section, Travel(home, limits)), read_actuator(section, limits)
@@ -191,7 +201,7 @@ def _read_joint(name: str, section: Section, limits: urdf.Limits) -> Joint:
         law = OneSpeed(law.speed)
     travel = limits.upper - limits.lower
     tolerance = section.positive("tolerance", min(limits.speed * _LAG_S, travel / 4))
-    acceleration = section.positive("acceleration", limits.speed / _RAMP_S)
+    acceleration = section.positive("acceleration", min(limits.speed / _RAMP_S, stated.values["acceleration"]))
     sensed = "current_sense" in section
     return Joint(
         name=name,
@@ -204,17 +214,18 @@ def _read_joint(name: str, section: Section, limits: urdf.Limits) -> Joint:
         dynamixel=read_servo(section.section("dynamixel"), limits, DYNAMIXEL_TICKS) if "dynamixel" in section else None,
         holding_effort=holding_effort,
         current_sense=read_current_sense(section.section("current_sense"), limits) if sensed else None,
-        doubts=tuple(_doubts(name, limits, tolerance)),
+        doubts=(*stated.doubts, *_doubts(name, limits, tolerance)),
     )
 
 
-def _doubts(name: str, limits: urdf.Limits, tolerance: float) -> Iterator[str]:
+def _doubts(name: str, limits: Limits, tolerance: float) -> Iterator[str]:
     wrong, right, longest, fastest = _PLAUSIBLE[limits.unit]
     hint = f"which looks like {wrong}. Give it in {right}"
+    where = {key: source if source == PROFILE else "the URDF" for key, source in limits.sources.items()}
     if (travel := limits.upper - limits.lower) > longest:
-        yield f"{name} has limits of {limits.lower:g} to {limits.upper:g} in the URDF, {hint}."
+        yield f"{name} has limits of {limits.lower:g} to {limits.upper:g} in {where['upper']}, {hint}."
     if limits.speed > fastest:
-        yield f"{name} has a velocity of {limits.speed:g} in the URDF, {hint} a second."
+        yield f"{name} has a velocity of {limits.speed:g} in {where['velocity']}, {hint} a second."
     if tolerance > travel / 2:
         yield f"{name} has a tolerance of {tolerance:g}, {hint}. A quarter of its travel, {travel / 4:.3g}, is used."
 

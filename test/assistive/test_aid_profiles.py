@@ -75,7 +75,7 @@ def test_a_chair_without_wheels_cannot_be_simulated(tmp_path):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_damaged_profile_is_refused_or_still_works(name, tmp_path, monkeypatch):
-    monkeypatch.setattr(urdf, "expand", lambda _: "")  # For speed.
+    monkeypatch.setattr(urdf, "expand", lambda *_: "")  # For speed.
     rng, path, n_loaded = random.Random(8), tmp_path / "damaged.yaml", 0
     text = load_assistive_profile(name).path.read_bytes()
     for _ in range(200):

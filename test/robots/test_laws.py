@@ -5,7 +5,7 @@ import math
 import pytest
 
 from bci_limb_nodes.robots.laws import Decay, LawState, Pid, Proportional, Travel, Velocity
-from bci_limb_nodes.robots.urdf import Limits
+from bci_limb_nodes.robots.limits import Limits
 
 TRAVEL = Travel(0.0, Limits(-1.2, 1.2, 2.0))
 LAWS = [Velocity(0.5), Proportional(TRAVEL, 0.7), Pid(TRAVEL, 1.0, 1.5, 0.7), Decay(TRAVEL, 0.08, 0.1)]

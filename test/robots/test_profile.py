@@ -7,6 +7,7 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import open_driver
 from bci_limb_nodes.resources import share_dir
 from bci_limb_nodes.robots import urdf
+from bci_limb_nodes.robots.limits import Limits
 from bci_limb_nodes.robots.profile import load_profile, profile_names
 from support.limbs import elbow_profile, write_profile
 
@@ -30,7 +31,7 @@ def test_every_profile_takes_the_classes_of_public_data(name):
 
 def test_limits_come_from_the_urdf():
     assert [joint.name for joint in ARM.joints] == ["elbow", "wrist", "forearm_rotation", "grasp"]
-    assert load_profile("exoskeleton").joints[0].limits == urdf.Limits(-0.15, 0.15, 0.1, "m", effort=60)
+    assert load_profile("exoskeleton").joints[0].limits == Limits(-0.15, 0.15, 0.1, "m", effort=60)
 
 
 def test_a_class_without_a_meaning_is_named():
@@ -149,7 +150,7 @@ def damage(content, rng):
 
 
 def test_a_damaged_profile_is_refused_or_is_still_sound(tmp_path, monkeypatch):
-    monkeypatch.setattr(urdf, "expand", lambda _: ARM.description)  # For speed; the next test damages the URDF.
+    monkeypatch.setattr(urdf, "expand", lambda *_: ARM.description)  # For speed; the next test damages the URDF.
     rng, path, n_loaded = random.Random(4), tmp_path / "damaged.yaml", 0
     for _ in range(400):
         path.write_bytes(damage(TEXT.encode(), rng))

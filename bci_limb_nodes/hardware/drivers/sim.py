@@ -8,7 +8,7 @@ import mujoco
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
-from bci_limb_nodes.robots import urdf
+from bci_limb_nodes.robots.physical import physical_robot
 from bci_limb_nodes.robots.profile import Profile
 
 _STEP_S = 0.002
@@ -18,6 +18,7 @@ _MAX_CATCH_UP_S = 0.1
 _GLIDE_S = 0.02
 #: The natural frequency of the critically damped servos, in rad/s.
 _BANDWIDTH = 150.0
+_PHYSICAL = ("inertial", "parent", "child", "origin", "axis", "limit", "dynamics")
 
 
 class SimDriver:
@@ -74,8 +75,9 @@ class SimDriver:
 
 
 def _build_model(profile: Profile) -> mujoco.MjModel:
+    skeleton = _skeleton(profile)
     try:
-        spec = mujoco.MjSpec.from_string(_skeleton(profile))
+        spec = mujoco.MjSpec.from_string(skeleton)
         spec.compiler.boundmass, spec.compiler.boundinertia, spec.compiler.balanceinertia = 1e-3, 1e-7, True
         spec.compiler.fusestatic = False
         spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
@@ -93,11 +95,11 @@ def _build_model(profile: Profile) -> mujoco.MjModel:
 
 def _skeleton(profile: Profile) -> str:
     """The URDF without its shapes, whose meshes may be elsewhere, and with every joint that is not driven welded."""
-    robot = urdf.parse(profile.description)
+    robot = physical_robot(profile)
     driven = {joint.name for joint in profile.joints}
     robot[:] = [element for element in robot if element.tag in ("link", "joint")]
     for element in robot:
-        element[:] = [child for child in element if child.tag not in ("visual", "collision", "mimic")]
+        element[:] = [child for child in element if child.tag in _PHYSICAL]
         if element.tag == "joint" and element.get("name") not in driven:
             element.set("type", "fixed")
     return ElementTree.tostring(robot, encoding="unicode")
