@@ -3,10 +3,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SET_UP := "$(PYTHON)" -m build_support.environment
+CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
 PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 .NOTPARALLEL:
-.PHONY: install install-neural install-dev demo test test-slow lint bench docs python-version
+.PHONY: install install-neural install-dev gazebo demo test test-slow lint bench docs python-version
 
 install: python-version
 	@$(SET_UP)
@@ -16,6 +17,17 @@ install-neural: python-version
 
 install-dev: python-version
 	@$(SET_UP) dev neural
+
+# Harmonic's own Python bindings cannot be installed beside it. The next release's talk to it, from a prefix of their own.
+gazebo: .gazebo/sim/.installed .gazebo/bindings/.installed
+
+.gazebo/sim/.installed: PACKAGES := gz-sim8=8.10
+.gazebo/bindings/.installed: PACKAGES := python=3.11 gz-transport14-python=14.1 gz-msgs11-python=11.1
+.gazebo/%/.installed:
+	@test -n "$(CONDA)" || { echo "Error: Gazebo comes from conda-forge. Install micromamba, mamba or conda." >&2; exit 1; }
+	rm -rf $(@D)
+	"$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(@D)" --override-channels --channel conda-forge $(PACKAGES)
+	touch $@
 
 demo: install
 	$(BIN)/bci-limb demo $(ARGS)

@@ -9,7 +9,6 @@ from pyriemann.tangentspace import TangentSpace
 from scipy import signal
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
-from support.sessions import samples_of
 
 from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations
 from bci_limb_nodes.models.pipeline import Pipeline
@@ -17,6 +16,7 @@ from bci_limb_nodes.signals.blocks import Block
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated import simulated_recording
 from bci_limb_nodes.training.fit import train
+from support.sessions import samples_of
 
 CLASSES = ("rest", "left", "right")
 #: The two take turns, this many decisions at a time, so that both meet the same state of the machine.

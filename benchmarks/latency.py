@@ -6,7 +6,6 @@ from itertools import cycle
 
 import numpy as np
 import rclpy
-from support.sessions import samples_of
 
 from bci_limb_nodes.ros.messages.signals import block_message, stamp_at
 from bci_limb_nodes.ros.messages.topics import SIGNALS
@@ -14,6 +13,7 @@ from bci_limb_nodes.signals.blocks import Block
 from bci_limb_nodes.sources.simulated import simulated_recording
 from benchmarks.rig import Port, cpu_s, rig, serve
 from support.rhythms import pieces
+from support.sessions import samples_of
 
 N_WARM_UP, N_MEASURED = 50, 1000
 #: Our graph and the relay get a block in turn, each 12.5 times a second, at no fixed phase to the hardware node's tick.

@@ -120,3 +120,12 @@ def simulated_model(tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "simulated.model"
     save_model(train([simulated_recording(seed=1)]), path)
     return path
+
+
+@pytest.fixture
+def gazebo(monkeypatch, tmp_path):
+    """``gazebo.limb(profile)`` starts or joins a world. The test and its children are in a network namespace."""
+    from support.gazebo import gazebo_lab
+
+    with gazebo_lab(monkeypatch, tmp_path) as lab:
+        yield lab

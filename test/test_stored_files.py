@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.sessions import samples_of
 
 from bci_limb_nodes.adaptation.offline import adapted_decisions
 from bci_limb_nodes.bags.reader import Bag
@@ -18,6 +17,7 @@ from bci_limb_nodes.robots.assistive import load_assistive_profile
 from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.sources.files import open_recording
 from support.decisions import assert_same_decisions, decoded_rows
+from support.sessions import samples_of
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
 DECISIONS = json.loads((V1 / "decisions.json").read_text())

@@ -1,5 +1,6 @@
 """What the commands that start a graph share."""
 
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -19,7 +20,7 @@ Speed = Annotated[
 Duration = Annotated[
     float, typer.Option("--duration", metavar="S", min=0, max=1e9, help="End after S seconds of signal. 0: do not.")
 ]
-Headless = Annotated[bool, typer.Option("--headless", help="Serve no browser page.")]
+Headless = Annotated[bool, typer.Option("--headless", help="Serve no browser page, and open no Gazebo window.")]
 
 
 def require_ros() -> None:
@@ -33,6 +34,9 @@ def require_ros() -> None:
 def run_settings(settings: GraphSettings) -> bool:
     """Gives whether the run was interrupted."""
     require_ros()
+    from bci_limb_nodes.hardware.drivers.gazebo.address import with_window
     from bci_limb_nodes.ros.runtime.runner import run_graph
 
+    if settings.console:
+        settings = replace(settings, driver=with_window(settings.driver))
     return run_graph(describe_graph(settings), typer.echo)

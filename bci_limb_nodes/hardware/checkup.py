@@ -15,7 +15,9 @@ from pathlib import Path
 
 from serial.tools.list_ports import comports
 
+from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import force_caution, open_driver
+from bci_limb_nodes.hardware.drivers.gazebo.installation import find_bindings, find_gazebo
 from bci_limb_nodes.hardware.drivers.serial_driver import FIRST_ANSWER_S
 from bci_limb_nodes.network import HOW_TO_CLOSE, discovery_range, open_to_network
 from bci_limb_nodes.robots.profile import Profile
@@ -83,6 +85,19 @@ def _load_ros(environment: Mapping[str, str]) -> Finding:
     if rmw := environment.get("RMW_IMPLEMENTATION"):
         remedy = f"Unset RMW_IMPLEMENTATION, which asks for {rmw!r}. Or else: {remedy}"
     return Finding(Verdict.PROBLEM, f"ROS 2 does not load: {cause}", remedy)
+
+
+def check_gazebo(environment: Mapping[str, str]) -> Iterator[Finding]:
+    try:
+        gazebo = find_gazebo(environment)
+        python = find_bindings(gazebo, environment)
+    except InputError as error:
+        cause, _, remedy = str(error).partition(". ")
+        yield Finding(Verdict.WARNING, f"{cause}. Only --driver gazebo needs that", remedy)
+    else:
+        yield Finding(
+            Verdict.OK, f"Gazebo Sim {gazebo.version} at {gazebo.path}, with {python.version} in {python.path}"
+        )
 
 
 def check_ports() -> Iterator[Finding]:

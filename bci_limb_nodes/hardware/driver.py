@@ -14,6 +14,7 @@ TICK_S = 0.02
 WATCHDOG_S = 0.2
 _BUILTIN = {
     "sim": "bci_limb_nodes.hardware.drivers.sim:SimDriver",
+    "gazebo": "bci_limb_nodes.hardware.drivers.gazebo:GazeboDriver",
     "arduino": "bci_limb_nodes.hardware.drivers.arduino:ArduinoDriver",
     "maestro": "bci_limb_nodes.hardware.drivers.maestro:MaestroDriver",
     "dynamixel": "bci_limb_nodes.hardware.drivers.dynamixel:DynamixelDriver",
@@ -52,6 +53,8 @@ class Feedback:
     goals: Mapping[str, float] = field(default_factory=dict)
     #: Whether the device is a ROS system of its own, which publishes ``joint_states`` and may take long to start.
     external: bool = False
+    #: A simulator's own time, if that can pause or run slow. Setpoints then move, and stalls are timed, by it.
+    time_s: float | None = None
 
     @property
     def hazard(self) -> str:
@@ -96,6 +99,10 @@ def force_caution(profile: Profile, feedback: Feedback) -> str:
         return ""
     unnoticed = "" if feedback.measured else ", and a jam goes unnoticed"
     return f"This driver does not limit the force of {', '.join(free)}{unnoticed}"
+
+
+def is_simulator(spec: str) -> bool:
+    return spec.partition(":")[0] in ("sim", "gazebo")
 
 
 def open_driver(spec: str, profile: Profile, node: object = None) -> Driver:

@@ -42,7 +42,7 @@ class Supervisor:
         self.was_ready = False
         self._driver, self._latch = driver, latch
         self._axes = {joint.name: Axis(joint) for joint in profile.joints}
-        self._now_s = self._armed_s = self._heard_s = -math.inf
+        self._now_s = self._moved_s = self._armed_s = self._heard_s = -math.inf
         self._patience_s = SILENCE_S
         latch.hazards.append(self._hazard)
         latch.interlocks.append(self._interlock)
@@ -77,7 +77,7 @@ class Supervisor:
             self._latch.stop(problem)
         if self._latch.armed:
             for axis in self._axes.values():
-                axis.watch(self.feedback, now_s)
+                axis.watch(self.feedback, self._device_time(now_s))
         self._check_silence(now_s)
         self._move(now_s)
 
@@ -95,11 +95,16 @@ class Supervisor:
         self._move(now_s)
 
     def _move(self, now_s: float) -> None:
-        elapsed_s, self._now_s = now_s - self._now_s, now_s
+        device_s = self._device_time(now_s)
+        elapsed_s, self._moved_s, self._now_s = max(device_s - self._moved_s, 0.0), device_s, now_s
         if self._latch.armed:
             for axis in self._axes.values():
                 axis.advance(elapsed_s, now_s)
             self._driver.move(self.setpoints, now_s)
+
+    def _device_time(self, now_s: float) -> float:
+        """Commands still age and run out by ``now_s``, so that none is left to act when a paused world goes on."""
+        return now_s if self.feedback.time_s is None else self.feedback.time_s
 
     def _on_change(self) -> None:
         if self._latch.armed:

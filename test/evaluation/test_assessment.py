@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from sklearn.metrics import balanced_accuracy_score
-from support.sessions import altered, model_of, session
 
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.evaluation.assessment import assess
 from bci_limb_nodes.evaluation.summary import as_json, as_lines, judgement
 from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import Cue
+from support.sessions import altered, model_of, session
 
 pytestmark = pytest.mark.filterwarnings("ignore::bci_limb_nodes.errors.InputWarning")
 EVENTS = {"T0": "rest", "T1": "elbow_flex", "T2": "elbow_extend"}

@@ -1,12 +1,12 @@
 from dataclasses import replace
 
 import pytest
-from support.sessions import altered, model_of
 
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.evaluation.comparison import as_lines, compare
 from bci_limb_nodes.training.fit import train
 from support.rhythms import rhythms
+from support.sessions import altered, model_of
 
 
 def fit(name):

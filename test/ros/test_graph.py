@@ -29,22 +29,47 @@ def travel(joint_states):
     return np.ptp([state.position for state in joint_states], axis=0).max()
 
 
-def test_separate_nodes_decide_on_a_real_recording_as_decode_does(recordings, spawn, probe, tmp_path):
-    runs, model = [recordings / "physionet" / f"S001R{run:02}.edf" for run in (3, 4, 7, 8, 11)], tmp_path / "me.model"
+@pytest.fixture(scope="module")
+def real_person(recordings, tmp_path_factory):
+    """A model, and a run that it has not seen."""
+    runs = [recordings / "physionet" / f"S001R{run:02}.edf" for run in (3, 4, 7, 8, 11)]
+    model = tmp_path_factory.mktemp("real") / "me.model"
     bci_limb("train", *runs[:4], "--labels", "T0=rest,T1=left,T2=right", "-o", model)
+    return model, runs[4]
+
+
+@pytest.mark.xdist_group("real_person")
+def test_separate_nodes_decide_on_a_real_recording_as_decode_does(real_person, spawn, probe, tmp_path):
+    model, held_out = real_person
     intents, joint_states = probe.hear(topics.INTENT), probe.hear(limb_topics.JOINT_STATES)
     spawn("hardware", arm=True)
     spawn("decoder", model=model, max_backlog_s=600.0)
     probe.status("/decoder: signal")
     wait_until(lambda: joint_states, "the limb")
-    headset = spawn("headset", sources=[f"file:{runs[4]}"], speed=15.0, wait_for=["decoder"])
-    rows = decoded_rows(runs[4], model, tmp_path)
+    headset = spawn("headset", sources=[f"file:{held_out}"], speed=15.0, wait_for=["decoder"])
+    rows = decoded_rows(held_out, model, tmp_path)
     assert headset.wait(120) == 0
     wait_until(lambda: len(intents) >= len(rows), "every intent")
     assert_same_decisions(intents, rows)
     assert {"left", "right"} <= {intent.command for intent in intents} and travel(joint_states) > 0.02
     status = probe.status("/decoder: signal", lambda status: "is arriving" in status.message)
     assert {pair.key: pair.value for pair in status.values}["lost_samples"] == "0"
+
+
+@pytest.mark.xdist_group("real_person")
+def test_a_real_recording_moves_the_arm_in_gazebo(real_person, ros_env, gazebo, tmp_path):
+    model, held_out = real_person
+    options = ["--driver", "gazebo", "--arm", "--headless", "--speed", 15, "--record", tmp_path / "live"]
+    done = bci_limb("run", "--source", f"file:{held_out}", "--model", model, *options)
+    assert not gazebo.processes() and "stopped" not in done.stdout + done.stderr
+    assert travel(recorded(tmp_path / "live", "joint_states")) > 0.02
+
+
+def test_gazebo_ends_with_a_run_that_is_killed(spawn, gazebo):
+    process = spawn("hardware", driver="gazebo")
+    wait_until(lambda: any("gz sim -s" in command for command in gazebo.processes().values()), "Gazebo")
+    process.kill()
+    wait_until(lambda: not gazebo.processes(), "Gazebo to end")
 
 
 def test_run_records_everything_and_its_bag_replays_exactly(ros_env, simulated_model, bag, tmp_path):

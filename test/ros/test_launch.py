@@ -3,6 +3,7 @@
 import csv
 import signal
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -121,3 +122,13 @@ def test_bad_input_ends_the_launch_with_its_cause_and_an_error(launch, arguments
     assert process.wait(120) == 1
     assert message in process.output() and "Traceback" not in process.output()
     assert process.output().count("process started") == process.output().count("process has")
+
+
+def test_gazebo_is_driven_without_ros2_control(gazebo, launch, simulated_model, tmp_path):
+    options = {"gui": "false", "ros2_control": "false", "arm": "true", "record": tmp_path / "bag"}
+    process = launch(installed("gazebo"), source="sim:seed=1039", model=simulated_model, **options)
+    wait_until(lambda: "armed" in process.output(), "the limb")
+    time.sleep(20)
+    assert interrupt(process) == 0
+    positions = [message.position for _, message in Bag(tmp_path / "bag").messages("joint_states")]
+    assert max(abs(each).max() for each in positions) > 0.05

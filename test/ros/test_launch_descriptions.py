@@ -53,8 +53,8 @@ def test_an_aid_starts_in_place_of_the_hardware_node(describe):
 
 
 def test_gazebo_starts_once_and_only_from_packages_that_are_declared(describe):
-    first = expand(describe("gazebo"), namespace="left", rviz="true")
-    second = expand(describe("gazebo"), namespace="right", rviz="true", start_gazebo="false")
+    first = expand(describe("gazebo"), namespace="left", rviz="true", ros2_control="true")
+    second = expand(describe("gazebo"), namespace="right", rviz="true", start_gazebo="false", ros2_control="true")
     assert programs(first) - programs(second) == {("ros_gz_bridge", "parameter_bridge")}
     assert len(first) == len(second) + 2
     declared = {entry.text for entry in ElementTree.parse(share_dir() / "package.xml").iter("exec_depend")}

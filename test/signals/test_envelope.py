@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support.sessions import stream_of
 
 from bci_limb_nodes.signals.envelope import emg_envelope
+from support.sessions import stream_of
 
 
 def envelope(samples, rate_hz=1000.0, **options):

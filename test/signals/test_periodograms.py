@@ -1,8 +1,8 @@
 import numpy as np
 from scipy import signal
-from support.sessions import stream_of
 
 from bci_limb_nodes.signals.periodograms import periodograms
+from support.sessions import stream_of
 
 
 def test_each_row_is_the_periodogram_of_the_second_before_it():

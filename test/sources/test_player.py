@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from support.sessions import samples_of, session
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Cue
@@ -10,6 +9,7 @@ from bci_limb_nodes.sources.player import Player
 from bci_limb_nodes.sources.recording import Recording
 from support.listening import Heard
 from support.reading import EEG, stream_of
+from support.sessions import samples_of, session
 
 
 def test_every_sample_and_cue_comes_once_and_never_early():

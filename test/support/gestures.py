@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from support.sessions import stream_of
 
 from bci_limb_nodes.calibration.demo import simulated_session
 from bci_limb_nodes.calibration.protocol import load_protocol
@@ -14,6 +13,7 @@ from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated.excursions import Excursion, Track
 from bci_limb_nodes.sources.simulated.gyroscope import MOTION_INFO
 from bci_limb_nodes.training.fit import train
+from support.sessions import stream_of
 
 
 @cache

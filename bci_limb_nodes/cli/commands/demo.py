@@ -2,15 +2,18 @@
 
 import tempfile
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
 from bci_limb_nodes.cli.running import Duration, Headless, Profile, Record, Speed, require_ros, run_settings
+from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.graph import GraphSettings
 
 
 def demo(
     profile: Profile = "arm",
+    driver: Annotated[str, typer.Option(metavar="SPEC", help="The simulator: sim or gazebo[:WORLD].")] = "sim",
     headless: Headless = False,
     duration: Duration = 0.0,
     speed: Speed = 1.0,
@@ -19,10 +22,13 @@ def demo(
     """Calibrate a simulated person, then let them drive the simulated limb, wheelchair, keyboard or room."""
     from bci_limb_nodes.bags.writer import check_new_bag
     from bci_limb_nodes.calibration.demo import calibrate_gestures, calibrate_simulated
+    from bci_limb_nodes.hardware.driver import is_simulator
     from bci_limb_nodes.models.file import save_model
     from bci_limb_nodes.robots.assistive import device_of
     from bci_limb_nodes.training.fit import describe
 
+    if not is_simulator(driver):
+        raise InputError(f"--driver {driver}: the demo moves no real device. Use sim or gazebo, or 'bci-limb run'.")
     require_ros()
     if record is not None:
         check_new_bag(record.expanduser())
@@ -37,6 +43,7 @@ def demo(
             model=str(path),
             simulated_user=is_assistive,
             profile=profile,
+            driver=driver,
             arm=True,
             record=str(record or ""),
             speed=speed,

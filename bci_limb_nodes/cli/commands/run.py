@@ -23,7 +23,10 @@ def run(
     ] = None,
     profile: Profile = "arm",
     driver: Annotated[
-        str, typer.Option(metavar="SPEC", help="sim, arduino:PORT, maestro:PORT, dynamixel:PORT or ros2_control.")
+        str,
+        typer.Option(
+            metavar="SPEC", help="sim, gazebo[:WORLD], arduino:PORT, maestro:PORT, dynamixel:PORT or ros2_control."
+        ),
     ] = "sim",
     arm: Annotated[bool, typer.Option("--arm", help="Arm the limb at the start. Without it nothing moves.")] = False,
     mirror: Mirror = False,

@@ -9,6 +9,7 @@ from bci_limb_nodes.bags.reader import Bag
 from bci_limb_nodes.console import diagnostics
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.graph import is_simulated
+from bci_limb_nodes.hardware.driver import is_simulator
 from bci_limb_nodes.sources.bag import is_bag
 
 #: The entries and nodes that have panels of their own.
@@ -35,7 +36,7 @@ def _tags(entries: list[diagnostics.Entry]) -> list[str]:
     tags = {
         "Simulated signals": any(is_simulated(spec) or _is_simulated_bag(spec) for spec in sources),
         "Replay": any(spec.startswith("file:") for spec in sources),
-        "Simulated limb": any(entry.values.get("driver", "").partition(":")[0] == "sim" for entry in entries),
+        "Simulated limb": any(is_simulator(entry.values.get("driver", "")) for entry in entries),
         "Recording": any(entry.name == "bag" and entry.level == "ok" for entry in entries),
     }
     return [tag for tag, applies in tags.items() if applies]

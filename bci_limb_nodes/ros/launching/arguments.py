@@ -30,7 +30,9 @@ ARGUMENTS = {
     "adapt": Argument("off", "off, or nirs to let the NIRS retune the decoder."),
     "selector": Argument("", "A model of nods, which select the joint that the other model drives."),
     "source": Argument("", "file:PATH, brainflow:BOARD, lsl:NAME or sim; or several, as in [lsl:eeg, lsl:emg]."),
-    "driver": Argument("sim", "sim, arduino:PORT, maestro:PORT, dynamixel:PORT or ros2_control[:CONTROLLER]."),
+    "driver": Argument(
+        "sim", "sim, gazebo[:WORLD], arduino:PORT, maestro:PORT, dynamixel:PORT or ros2_control[:CONTROLLER]."
+    ),
     "arm": Argument("false", "Arm at the start. Otherwise nothing moves before the arm service is called."),
     "record": Argument("", "The bag to create."),
     "bag": Argument(None, "The bag's folder."),
@@ -44,6 +46,7 @@ ARGUMENTS = {
     "world": Argument("", "A Gazebo world file, in place of the empty one."),
     "gui": Argument("true", "Open Gazebo's window."),
     "start_gazebo": Argument("true", "Start Gazebo and the clock bridge. Turn off to add a limb to a running one."),
+    "ros2_control": Argument("auto", "true: through gz_ros2_control. false: the gazebo driver. auto: as installed."),
     "position": Argument("0 0 0", "Where the limb stands in Gazebo: x, y and z in metres."),
     "namespace": Argument("", "The limb's namespace. Give each limb its own."),
     "use_sim_time": Argument("false", "Stamp messages with the time on /clock."),
@@ -59,6 +62,9 @@ class Values:
 
     def text(self, name: str) -> str:
         return self._given.get(name, ARGUMENTS[name].default or "")
+
+    def replacing(self, **others: str) -> "Values":
+        return Values(self._given | others)
 
     def flag(self, name: str) -> bool:
         return self.text(name).lower() == "true"

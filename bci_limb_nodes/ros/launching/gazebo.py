@@ -9,10 +9,14 @@ from xml.etree.ElementTree import Element, SubElement
 
 import yaml
 
+from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.graph import GraphSettings, describe_graph
+from bci_limb_nodes.hardware.drivers.gazebo.address import read_address
+from bci_limb_nodes.hardware.drivers.gazebo.model import mounted_robot
 from bci_limb_nodes.robots import urdf
+from bci_limb_nodes.robots.packages import find_package
 from bci_limb_nodes.robots.profile import Profile
-from bci_limb_nodes.robots.scene import root_link
+from bci_limb_nodes.ros.launching.arguments import Values
 from bci_limb_nodes.ros.launching.programs import Program, own_node
 from bci_limb_nodes.ros.launching.rviz import state_publisher
 
@@ -20,7 +24,7 @@ BROADCASTER, CONTROLLER = "joint_state_broadcaster", "joint_trajectory_controlle
 #: Once in each step of config/gazebo/world.sdf.
 UPDATE_RATE_HZ = 200
 CLOCK_BRIDGE = Program("ros_gz_bridge", "parameter_bridge", arguments=("/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock",))
-_MOVABLE = ("revolute", "continuous", "prismatic")
+_PACKAGES = ("gz_ros2_control", "ros_gz_sim", "ros_gz_bridge", "controller_manager", BROADCASTER, CONTROLLER)
 
 
 @dataclass(frozen=True)
@@ -32,15 +36,32 @@ class Spawn:
     controllers: Program
 
 
+def uses_ros2_control(values: Values) -> bool:
+    if (choice := values.text("ros2_control").lower()) not in ("auto", "true", "false"):
+        raise InputError(f"ros2_control:={choice}: is not understood. Use auto, true or false.")
+    return all(find_package(name, ()) for name in _PACKAGES) if choice == "auto" else choice == "true"
+
+
+def own_driver(values: Values, namespace: str) -> str:
+    """The spec of the driver that stands in for ros2_control."""
+    file = values.existing_file("world")
+    world = file if values.flag("start_gazebo") else read_address(file).world
+    position = ",".join(map(str, values.numbers("position")))
+    return f"gazebo:{world},at={position},name={_model_name(namespace)},gui={'yes' if values.flag('gui') else 'no'}"
+
+
+def _model_name(namespace: str) -> str:
+    return namespace.strip("/").replace("/", "_") or "limb"
+
+
 def spawn(profile: Profile, namespace: str, position_m: Sequence[float], folder: Path) -> Spawn:
     """``namespace`` is absolute. The controllers' settings are written into ``folder``."""
     settings = folder / "controllers.yaml"
     settings.write_text(yaml.safe_dump(controller_settings(profile, namespace)), encoding="utf-8")
-    name = namespace.strip("/").replace("/", "_") or "limb"
     place = dict(zip("xyz", position_m, strict=True))
     return Spawn(
         state_publisher(simulated_description(profile, namespace, settings), namespace),
-        Program("ros_gz_sim", "create", {"topic": "robot_description", "name": name, **place}),
+        Program("ros_gz_sim", "create", {"topic": "robot_description", "name": _model_name(namespace), **place}),
         Program(
             "controller_manager",
             "spawner",
@@ -80,10 +101,12 @@ def controller_settings(profile: Profile, namespace: str) -> dict[str, Any]:
 
 
 def simulated_description(profile: Profile, namespace: str, settings: Path) -> str:
-    """The profile's URDF, fixed to the world, with Gazebo in place of any hardware that it names."""
-    robot = urdf.parse(profile.description)
-    _remove_control(robot)
-    _fix_to_world(robot)
+    """The profile's URDF, fixed to the world, with Gazebo in place of any hardware that it names.
+
+    gz_ros2_control moves every joint by velocity commands, those that mimic too, just as our own driver has Gazebo do.
+    So it needs the same room beyond the limits, and no engine that knows of mimicking.
+    """
+    robot = mounted_robot(profile)
     _add_control(robot, {joint.name: joint.home for joint in profile.joints})
     plugin = SubElement(
         SubElement(robot, "gazebo"),
@@ -96,28 +119,11 @@ def simulated_description(profile: Profile, namespace: str, settings: Path) -> s
     return ElementTree.tostring(robot, encoding="unicode")
 
 
-def _remove_control(robot: Element) -> None:
-    for control in robot.findall("ros2_control"):
-        robot.remove(control)
-    for gazebo in robot.iterfind("gazebo"):
-        for plugin in gazebo.findall("plugin"):
-            if "ros2_control" in plugin.get("filename", ""):
-                gazebo.remove(plugin)
-
-
-def _fix_to_world(robot: Element) -> None:
-    if (root := root_link(robot)) != "world":
-        SubElement(robot, "link", name="world")
-        mount = SubElement(robot, "joint", name="world_mount", type="fixed")
-        SubElement(mount, "parent", link="world")
-        SubElement(mount, "child", link=root)
-
-
 def _add_control(robot: Element, homes: dict[str, float]) -> None:
     control = SubElement(robot, "ros2_control", name="GazeboSimSystem", type="system")
     SubElement(SubElement(control, "hardware"), "plugin").text = "gz_ros2_control/GazeboSimSystem"
     for joint in robot.iterfind("joint"):
-        if joint.get("type") not in _MOVABLE:
+        if joint.get("type") not in urdf.MOVABLE:
             continue
         entry = SubElement(control, "joint", name=joint.attrib["name"])
         # A joint that mimics must have no command interface. One that has an unused interface is held still.

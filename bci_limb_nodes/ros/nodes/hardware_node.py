@@ -35,7 +35,11 @@ class HardwareNode(LimbNode):
     NAME = "hardware"
     PARAMETERS = (
         Parameter("profile", "arm", "The limb: arm, exoskeleton, finger, or the path of a profile."),
-        Parameter("driver", "sim", "sim, arduino:PORT, maestro:PORT, dynamixel:PORT or ros2_control[:CONTROLLER]."),
+        Parameter(
+            "driver",
+            "sim",
+            "sim, gazebo[:WORLD], arduino:PORT, maestro:PORT, dynamixel:PORT or ros2_control[:CONTROLLER].",
+        ),
         Parameter("arm", False, "Arm once, if the device is ready in time. Never use it on a node that respawns."),
     )
     PUBLISHES = (JOINT_STATES, JOINT_SETPOINTS, ROBOT_DESCRIPTION, SAFETY_STATE)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
+from bci_limb_nodes.hardware.driver import is_simulator
 from bci_limb_nodes.hardware.latch import Latch
 from bci_limb_nodes.ros.messages.topics import MODEL_VERDICT
 from bci_limb_nodes.ros.runtime.base import OK, WARN, LimbNode, Status
@@ -25,7 +26,7 @@ class VerdictWatcher:
         self._node, self._latch = node, latch
         self._refuses = bad_model == "refuse"
         self._verdicts: dict[str, DiagnosticStatus] = {}
-        if node.setting("driver").partition(":")[0] != "sim":
+        if not is_simulator(node.setting("driver")):
             self._subscription = node.add_subscription(MODEL_VERDICT, lambda _: None)
             # Set afterwards, since a verdict comes only once, and perhaps while the node is inactive.
             self._subscription.callback = self._hear

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.sessions import model_of, session
 
 from bci_limb_nodes.bags.signals import write_recording
 from bci_limb_nodes.models.file import load_model, save_model
 from bci_limb_nodes.models.mirror import mirrored
 from bci_limb_nodes.models.pipeline import Pipeline
 from support.processes import bci_limb
+from support.sessions import model_of, session
 
 
 @pytest.fixture(scope="module")

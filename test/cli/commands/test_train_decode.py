@@ -4,7 +4,6 @@ import sys
 from dataclasses import replace
 
 import pytest
-from support.sessions import altered
 
 from bci_limb_nodes.bags.signals import write_recording
 from bci_limb_nodes.errors import InputError
@@ -16,6 +15,7 @@ from bci_limb_nodes.training.fit import train
 from support.decisions import decoded_rows
 from support.processes import BCI_LIMB, bci_limb
 from support.rhythms import rhythm_model, rhythms
+from support.sessions import altered
 
 
 def test_simulate_train_and_decode(tmp_path):

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from support.sessions import altered, samples_of
 
 from bci_limb_nodes.decoding.decoder import Layout
 from bci_limb_nodes.decoding.gestures.strokes import StrokeDetector
@@ -15,6 +14,7 @@ from bci_limb_nodes.sources.simulated.gestures import gesture_recording
 from bci_limb_nodes.sources.simulated.gyroscope import HEAD_GESTURES
 from bci_limb_nodes.training.fit import train
 from support.gestures import commands, gesture_model, head_movement, saved
+from support.sessions import altered, samples_of
 
 
 def test_gestures_are_recognised_and_everyday_movement_is_not():

@@ -6,10 +6,12 @@ import pytest
 import yaml
 
 from bci_limb_nodes.graph import GraphSettings, describe_graph
+from bci_limb_nodes.hardware.drivers.gazebo.address import Address, read_address
 from bci_limb_nodes.resources import share_dir
 from bci_limb_nodes.robots import urdf
 from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.ros.launching import gazebo
+from bci_limb_nodes.ros.launching.arguments import Values
 from support.tools import require_tool
 
 WORLD = share_dir() / "config" / "gazebo" / "world.sdf"
@@ -82,6 +84,21 @@ def test_a_labs_limb_is_fixed_down_starts_at_home_and_loses_only_its_own_control
 
 def test_the_world_is_valid_and_steps_at_the_controllers_rate():
     assert float(convert(WORLD).findtext("world/physics/max_step_size")) == pytest.approx(1 / gazebo.UPDATE_RATE_HZ)
+
+
+def test_gazebos_own_limits_lie_beyond_those_that_the_controller_is_sent_to(tmp_path):
+    model = convert_text(simulated(load_profile("arm"), tmp_path), tmp_path)
+    for name, (lower, upper, speed) in {"elbow": (-1.3, 0.9, 1.5), "grasp_thumb": (-0.12, 0.66, 1.2)}.items():
+        limit = {each.tag: float(each.text) for each in model.find(f"joint[@name='{name}']/axis/limit")}
+        assert limit["lower"] < lower - 0.01 and limit["upper"] > upper + 0.01 and limit["velocity"] > 10 * speed
+
+
+def test_without_ros2_control_our_own_driver_gets_the_launch_arguments(tmp_path, monkeypatch):
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
+    values = Values({"start_gazebo": "false", "position": "0 0.5 0", "gui": "false"})
+    assert not gazebo.uses_ros2_control(values)
+    address = read_address(gazebo.own_driver(values, "/lab/left").removeprefix("gazebo:"))
+    assert address == Address("bci_limb", None, (0, 0.5, 0), "lab_left")
 
 
 def test_two_limbs_get_two_names_and_places(tmp_path):

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from scipy import signal
-from support.sessions import samples_of
 
 from bci_limb_nodes.decoding.annotations import Annotations
 from bci_limb_nodes.signals.blocks import Cue
@@ -10,6 +9,7 @@ from bci_limb_nodes.sources.simulated import SimulatedSource, simulated_recordin
 from bci_limb_nodes.sources.simulated.spec import open_simulated
 from bci_limb_nodes.training.fit import train
 from support.listening import Heard
+from support.sessions import samples_of
 
 SIDES = ("rest", "left", "right")
 
