@@ -1,9 +1,10 @@
-"""Reads any rosbag2 bag as a stream of messages: MCAP or sqlite3, split, compressed or never closed."""
+"""Reads any bag as a stream of messages: MCAP or sqlite3, split, compressed or never closed. Also ROS 1's."""
 
 import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,11 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import TypesysError
 from rosbags.typesys.store import Typestore
 
+from bci_limb_nodes.bags.copies import each_once, group_copies, without_repeats
 from bci_limb_nodes.bags.definitions import foreign_typestore, typestore
 from bci_limb_nodes.bags.mcap_file import mcap_definition, mcap_description, mcap_messages
 from bci_limb_nodes.bags.metadata import METADATA_FILE, METADATA_ROOT
+from bci_limb_nodes.bags.ros1_file import is_ros1, ros1_messages, ros1_typestore
 from bci_limb_nodes.bags.sqlite_file import sqlite_definition, sqlite_description, sqlite_messages
 from bci_limb_nodes.bags.storage import ZSTD_MAGIC, DamagedFileError, StoredMessage, Wanted, storage_suffix
 from bci_limb_nodes.errors import InputError, InputWarning
@@ -39,7 +42,7 @@ class Bag:
     def notes(self) -> dict[str, str]:
         """What the recorder was told to note, such as the model and the profile: rosbag2's ``custom_data``."""
         description, first = self._description, self._files[0]
-        if not description:
+        if not description and not is_ros1(first):
             try:
                 description = _parsed((mcap_description if _is_mcap(first) else sqlite_description)(first))
             except DamagedFileError:
@@ -67,16 +70,34 @@ class Bag:
 
     def stored(self, wanted: Wanted) -> Iterator[StoredMessage]:
         """The wanted messages, still serialised, in the order of recording."""
-        for file in self._files:
-            try:
-                for message in (mcap_messages if _is_mcap(file) else sqlite_messages)(file, wanted):
-                    yield _unpacked(message) if message.data.startswith(ZSTD_MAGIC) else message
-            except DamagedFileError as error:
-                self._warn(f"{file}: the file {error}. All that can be read of it is used.")
+        for group in self._groups:
+            copies = [self._read(file, wanted) for file in group]
+            yield from each_once(copies) if copies[1:] else copies[0]
+
+    @cached_property
+    def _groups(self) -> list[list[Path]]:
+        groups = group_copies(self._files, lambda file: self._read(file, lambda *_: True))
+        for group in groups:
+            if group[1:]:
+                names = " and ".join(file.name for file in group)
+                self._warn(
+                    f"{self.path}: {names} hold the same messages, as a file and its copy do. Each is read once."
+                )
+        return groups
+
+    def _read(self, file: Path, wanted: Wanted) -> Iterator[StoredMessage]:
+        read = ros1_messages if is_ros1(file) else mcap_messages if _is_mcap(file) else sqlite_messages
+        repeats = f"{file}: holds the same messages twice, as a bag merged with its copy does. Each is read once."
+        try:
+            yield from without_repeats(map(_unpacked, read(file, wanted)), lambda: self._warn(repeats))
+        except DamagedFileError as error:
+            self._warn(f"{file}: the file {error}. All that can be read of it is used.")
 
     def _typestore(self, type_name: str) -> Typestore:
         """A type of another package is read by the definition in the bag."""
-        if type_name in typestore().types:
+        if is_ros1(self.path) and type_name not in self._foreign:
+            self._foreign[type_name] = ros1_typestore(self.path, type_name)
+        if type_name in typestore().types and type_name not in self._foreign:
             return typestore()
         if type_name not in self._foreign:
             texts = (
@@ -113,6 +134,8 @@ def _is_mcap(file: Path) -> bool:
 
 
 def _unpacked(message: StoredMessage) -> StoredMessage:
+    if not message.data.startswith(ZSTD_MAGIC):
+        return message
     try:
         return message._replace(data=zstandard.ZstdDecompressor().decompressobj().decompress(message.data))
     except zstandard.ZstdError as error:

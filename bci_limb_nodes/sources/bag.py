@@ -1,4 +1,4 @@
-"""A rosbag2 bag as a recording."""
+"""A bag as a recording."""
 
 import warnings
 from collections import defaultdict
@@ -12,6 +12,7 @@ from rosbags.serde import SerdeError
 from bci_limb_nodes.bags.definitions import CUE, SAMPLE_BLOCK
 from bci_limb_nodes.bags.metadata import METADATA_FILE
 from bci_limb_nodes.bags.reader import Bag
+from bci_limb_nodes.bags.ros1_file import is_ros1
 from bci_limb_nodes.bags.signals import BlockParser, parse_cue
 from bci_limb_nodes.bags.storage import storage_suffix
 from bci_limb_nodes.bags.timeline import LAP_GAP_S, Placement, Timeline, Track
@@ -34,10 +35,10 @@ class NoSignalsError(InputError):
 
 
 def is_bag(path: Path) -> bool:
-    """Whether this is a bag's folder, its ``metadata.yaml`` or one of its files."""
+    """Whether this is a bag's folder, its ``metadata.yaml`` or one of its files, or a ROS 1 bag."""
     if path.is_dir():
         return (path / METADATA_FILE).is_file() or any(map(storage_suffix, path.iterdir()))
-    return path.name == METADATA_FILE or bool(storage_suffix(path))
+    return path.name == METADATA_FILE or bool(storage_suffix(path)) or is_ros1(path)
 
 
 def read_bag(path: Path) -> Recording:
