@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 ROS_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 OWN_RANGE = "BCI_LIMB_DISCOVERY_RANGE"
+HOW_TO_OPEN = f"list the other machines in ROS_STATIC_PEERS, or set {OWN_RANGE}=SUBNET"
 HOW_TO_CLOSE = f"unset {OWN_RANGE} {ROS_RANGE} ROS_STATIC_PEERS"
 
 

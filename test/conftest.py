@@ -18,7 +18,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROS_EXPECTED = sys.platform == "linux" and platform.machine() == "x86_64"
 if not ROS_EXPECTED and find_spec("rclpy") is None:
-    collect_ignore_glob = ["nodes/*"]
+    collect_ignore_glob = ["ros/*"]
 
 #: These run against the wall clock, where a watchdog rightly fires if the machine stalls the test itself. List no
 #: module that tests safety: a rerun would excuse a fault that shows only now and then.

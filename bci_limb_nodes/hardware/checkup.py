@@ -19,7 +19,7 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import force_caution, open_driver
 from bci_limb_nodes.hardware.drivers.gazebo.installation import find_bindings, find_gazebo
 from bci_limb_nodes.hardware.drivers.serial_driver import FIRST_ANSWER_S
-from bci_limb_nodes.network import HOW_TO_CLOSE, discovery_range, open_to_network
+from bci_limb_nodes.network import HOW_TO_CLOSE, HOW_TO_OPEN, discovery_range, open_to_network
 from bci_limb_nodes.robots.profile import Profile
 
 _STABLE_NAMES, _SYSFS_PORTS = Path("/dev/serial/by-id"), Path("/sys/class/tty")
@@ -66,7 +66,7 @@ def check_ros(environment: Mapping[str, str]) -> Iterator[Finding]:
             f"Unless you mean that: {HOW_TO_CLOSE}",
         )
     else:
-        yield Finding(Verdict.OK, "The graph is reachable from this machine only")
+        yield Finding(Verdict.OK, f"The graph is reachable from this machine only. To open it: {HOW_TO_OPEN}")
 
 
 def _load_ros(environment: Mapping[str, str]) -> Finding:

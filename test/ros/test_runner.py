@@ -9,6 +9,7 @@ import subprocess
 import pytest
 
 from bci_limb_nodes.bags.signals import write_recording
+from bci_limb_nodes.network import HOW_TO_OPEN
 from bci_limb_nodes.ros.messages import limb as limb_topics
 from bci_limb_nodes.ros.messages import topics
 from bci_limb_nodes.sources.recording import Recording
@@ -62,6 +63,7 @@ def test_a_recording_that_ended_early_makes_the_run_fail_at_its_end(spawn, probe
     wait_until(lambda: "recording stopped" in process.output(), "a failed write")
     process.terminate()
     assert process.wait(60) == 1
+    assert process.output().count(HOW_TO_OPEN) == 1
     assert "never armed" in process.output() and process.output().splitlines()[-1].startswith("Error: ")
 
 

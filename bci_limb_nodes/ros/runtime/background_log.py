@@ -24,6 +24,9 @@ class BackgroundLog:
     def warning(self, text: str) -> None:
         self._writer.submit(lambda: self._logger.warning(text))
 
+    def error(self, text: str) -> None:
+        self._writer.submit(lambda: self._logger.error(text))
+
     def trouble(self, text: str) -> None:
         """Call this for as long as the trouble lasts. It is written when it begins."""
         now_s = time.monotonic()

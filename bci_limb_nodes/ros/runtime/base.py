@@ -49,12 +49,18 @@ class LimbNode(LifecycleNode):
     PUBLISHES: ClassVar[tuple[Topic, ...]] = ()
 
     def __init__(self, **node_options: Any) -> None:
-        super().__init__(self.NAME, **node_options)
+        try:
+            super().__init__(self.NAME, **node_options)
+        # Raised for the parameters that rclpy declares itself, such as use_sim_time.
+        except ParameterException as error:
+            raise InputError(f"{self.NAME} node: {error}.") from error
         self.active = False
         #: Set by a node whose work is over, such as a headset at the end of its file.
         self.finished = False
         #: Why the last transition failed, or why the node cannot go on.
         self.failure: Exception | None = None
+        #: What the last hook to fail has raised, where ``failure`` keeps the first.
+        self.transition_error: Exception | None = None
         #: What the node has failed to do, though the graph went on. It makes a run end with an error.
         self.shortfall = ""
         #: The signals that the configured node cannot work without.
@@ -237,7 +243,7 @@ class LimbNode(LifecycleNode):
         try:
             hook()
         except Exception as error:  # noqa: BLE001
-            self.failure = self.failure or error
+            self.failure, self.transition_error = self.failure or error, error
             return TransitionCallbackReturn.FAILURE
         return TransitionCallbackReturn.SUCCESS
 

@@ -3,11 +3,14 @@
 import sys
 from contextlib import ExitStack
 
+from rclpy.utilities import remove_ros_args
+
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.ros.runtime.catalogue import node_class
 from bci_limb_nodes.ros.runtime.claim import claim_name
 from bci_limb_nodes.ros.runtime.executor import LeanExecutor
-from bci_limb_nodes.ros.runtime.process import SPIN_S, ros_process, settle
+from bci_limb_nodes.ros.runtime.process import SPIN_S, announce_reach, ros_process, settle
+from bci_limb_nodes.ros.runtime.transitions import log_failed_transitions
 
 
 def run_node(name: str) -> None:
@@ -17,6 +20,10 @@ def run_node(name: str) -> None:
             node = node_class(name)()
             try:
                 stack.enter_context(claim_name(node))
+                announce_reach(node.log)
+                log_failed_transitions(node)
+                if stray := remove_ros_args(sys.argv)[2 if sys.argv[1:2] == [name] else 1 :]:
+                    node.log.warning(f"Ignoring {' '.join(stray)}. Give settings as in --ros-args -p NAME:=VALUE.")
                 autostart = node.setting("autostart")
                 if autostart:
                     node.start()

@@ -14,7 +14,8 @@ from bci_limb_nodes.ros.runtime.catalogue import node_class
 from bci_limb_nodes.ros.runtime.claim import claim_name
 from bci_limb_nodes.ros.runtime.executor import LeanExecutor
 from bci_limb_nodes.ros.runtime.monitor import Monitor
-from bci_limb_nodes.ros.runtime.process import SPIN_S, ros_process, settle
+from bci_limb_nodes.ros.runtime.process import SPIN_S, announce_reach, ros_process, settle
+from bci_limb_nodes.ros.runtime.transitions import log_failed_transitions
 
 #: Each has a thread of its own, so that no other node's work can delay a stop.
 _URGENT = ("hardware", "wheelchair", "room")
@@ -57,6 +58,7 @@ def _start_up(specs: Sequence[NodeSpec], nodes: list[LimbNode], stack: ExitStack
     for spec in specs:
         nodes.append(_create(spec, stack))
         yield
+    announce_reach(nodes[0].log)
     for node in sorted(nodes, key=lambda node: (node.NAME != "recorder", node.NAME in _URGENT)):
         stack.callback(node.stop)
     # Nothing is armed or recorded until every node has accepted its settings.
@@ -75,6 +77,7 @@ def _create(spec: NodeSpec, stack: ExitStack) -> LimbNode:
     node = node_class(spec.name)(parameter_overrides=overrides)
     stack.callback(node.destroy_node)
     stack.enter_context(claim_name(node))
+    log_failed_transitions(node)
     return node
 
 
