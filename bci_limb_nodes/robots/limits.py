@@ -40,6 +40,7 @@ class StatedLimits:
     def __init__(self, robot: Element, name: str, path: Path) -> None:
         self.name, self._path = name, path
         joint = urdf.joints(robot)[name]
+        self._mimics = joint.find("mimic") is not None
         self.endless = joint.get("type") == "continuous"
         self.unit = "m" if joint.get("type") == "prismatic" else "rad"
         self.values = {"lower": -math.inf} | dict.fromkeys(("upper", *MAGNITUDES), math.inf)
@@ -53,7 +54,7 @@ class StatedLimits:
                 self._read_interfaces(control)
         for follower, (leader, multiplier, offset) in urdf.followers(robot).items():
             if leader == name and multiplier:
-                self._follow(StatedLimits(robot, follower, path), multiplier, offset)
+                self._follow(robot, follower, multiplier, offset)
 
     @property
     def missing(self) -> list[str]:
@@ -97,7 +98,10 @@ class StatedLimits:
         given = {key: self._number(text or "0", f"<limit> {key}") for key, text in stated.items()}
         # Exporters write 0 for whatever was not filled in.
         if given["lower"] < given["upper"] or (not self.endless and (given["lower"] or given["upper"])):
-            self._state("<limit>", lower=given["lower"], upper=given["upper"])
+            ends = given["lower"], given["upper"]
+            # Where a joint mimics with a negative multiplier, its limits are often written the same way round.
+            lower, upper = sorted(ends) if self._mimics else ends
+            self._state("<limit>", lower=lower, upper=upper)
         self._state("<limit>", **{key: abs(given[key]) for key in MAGNITUDES if given[key] > 0})
         self._state("<limit>", acceleration=abs(given["deceleration"]) or math.inf)
 
@@ -127,14 +131,16 @@ class StatedLimits:
                         "a joint is driven both ways."
                     )
 
-    def _follow(self, follower: "StatedLimits", multiplier: float, offset: float) -> None:
-        source = f"{follower.name}, which mimics it"
-        lower, upper = sorted((follower.values[end] - offset) / multiplier for end in ("lower", "upper"))
+    def _follow(self, robot: Element, name: str, multiplier: float, offset: float) -> None:
+        source = f"{name}, which mimics it"
+        follower = StatedLimits(robot, name, self._path)
+        ends = [(follower.values[end] - offset) / multiplier for end in ("lower", "upper")]
+        lower, upper = ends if multiplier > 0 else reversed(ends)
         if min(upper, self.values["upper"]) - max(lower, self.values["lower"]) > _ROUNDING:
             self._state(source, lower=lower, upper=upper)
         else:
             self.doubts.append(
-                f"{follower.name} mimics {self.name}, but its limits would allow no movement, so they are not used. "
+                f"{name} mimics {self.name}, but its limits would allow no movement, so they are not used. "
                 "Check their signs."
             )
         self._state(source, **{key: follower.values[key] / abs(multiplier) for key in ("velocity", "acceleration")})
@@ -144,7 +150,7 @@ class StatedLimits:
             if self._margin(key, value) > _ROUNDING:
                 self.values[key], self.sources[key] = value, source
         lower, upper = self.values["lower"], self.values["upper"]
-        if lower >= upper:
+        if lower >= upper and not self._mimics:
             ends = (f"{end} {self.values[end]:g} from {self.sources.get(end, source)}" for end in ("lower", "upper"))
             raise InputError(
                 f"{self._path}: the joint {self.name} has no usable limits: {' and '.join(ends)} leave it no travel. "

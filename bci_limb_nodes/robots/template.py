@@ -23,9 +23,9 @@ def draft_profile(name: str, arguments: Mapping[str, str], folder: Path) -> tupl
         raise InputError(f"{name}: was not found. {HOW_TO_FIND if name.startswith(SCHEME) else 'Check the path'}.")
     robot = urdf.parse(urdf.expand(path, arguments, [folder]))
     joints, notes = [], []
-    for joint in urdf.drivable_joints(robot):
+    for drivable in urdf.drivable_joints(robot):
         try:
-            joints.append(StatedLimits(robot, joint, path))
+            joints.append(StatedLimits(robot, drivable, path))
         except InputError as error:
             notes.append(f"{error} Until then it is left out.")
     if not joints:

@@ -71,6 +71,8 @@ def reaches(profile, target):
         (adding(beside=control("position", max=1.2) + control("position", max=1.5)), (0, 1.2, 2, 9)),
         (adding(beside=control("velocity", min=-0.5, max=1) + control("effort", max=3)), (0, 1.6, 0.5, 3)),
         (adding(beside=follower('multiplier="-2" offset="1"', 'lower="-1" upper="1" velocity="3"')), (0, 1, 1.5, 9)),
+        (adding(beside=follower('multiplier="-1"', 'lower="0" upper="-1.2"')), (0, 1.2, 2, 9)),
+        (adding(beside=follower("", 'lower="0.5" upper="0.5"')), (0, 1.6, 2, 9)),
         (adding('<safety_controller soft_lower_limit="0" soft_upper_limit="0"/>'), (0, 1.6, 2, 9)),
     ],
 )

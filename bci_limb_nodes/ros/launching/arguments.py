@@ -105,7 +105,8 @@ class Values:
         if not text.startswith("["):
             return (text,) if text else ()
         try:
-            sources = yaml.load(text, yaml.BaseLoader)
+            tagged = any(isinstance(token, yaml.TagToken) for token in yaml.scan(text, yaml.BaseLoader))
+            sources = None if tagged else yaml.load(text, yaml.BaseLoader)
         except (yaml.YAMLError, RecursionError):
             sources = None
         if not isinstance(sources, list) or not all(isinstance(source, str) for source in sources):

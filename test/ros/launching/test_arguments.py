@@ -53,6 +53,7 @@ def read_all(values):
     [
         ("source", "[sim"),
         ("source", "[lsl: eeg]"),
+        ("source", "[!file a.edf]"),
         ("namespace", "left-arm"),
         ("namespace", "2"),
         ("speed", "fast"),

@@ -30,7 +30,7 @@ class Program:
 
 def find_gazebo(environment: Mapping[str, str] = os.environ) -> Program:
     """The ``gz`` on the PATH if it has Gazebo Sim 8 or newer, or else ours."""
-    for path in filter(None, (shutil.which("gz", path=environment.get("PATH")), _own(environment) / "sim/bin/gz")):
+    for path in filter(None, (shutil.which("gz", path=environment.get("PATH")), f"{_own(environment)}/sim/bin/gz")):
         program = _try(Path(path), environment, "sim", "--versions")
         if program and (major := program.version.partition(".")[0]).isdigit() and int(major) >= 8:
             return program
