@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from importlib import import_module
-from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bci_limb_nodes.console import feeds
+from bci_limb_nodes.console.meshes import Meshes
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,8 @@ class Context:
 
     namespace: str = "/"
     profile: str = ""
-    #: The files that the page may fetch, each as ``files/<key>``. A feed adds to it.
-    files: dict[str, Path] = field(default_factory=dict)
+    #: What the page may fetch, each as ``files/<key>``. A feed adds to it.
+    meshes: Meshes = field(default_factory=Meshes)
 
 
 class Feed:

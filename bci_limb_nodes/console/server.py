@@ -67,10 +67,10 @@ class Server:
     async def _page(self, _: web.Request) -> web.FileResponse:
         return web.FileResponse(_STATIC / "index.html")
 
-    async def _file(self, request: web.Request) -> web.FileResponse:
-        if (path := self._context.files.get(request.match_info["key"])) is None:
+    async def _file(self, request: web.Request) -> web.Response:
+        if not (triangles := await self._context.meshes.fetch(request.match_info["key"])):
             raise web.HTTPNotFound
-        return web.FileResponse(path, headers={"Content-Type": "application/octet-stream"})
+        return web.Response(body=triangles, content_type="application/octet-stream")
 
     async def _feed(self, request: web.Request) -> web.WebSocketResponse:
         link = web.WebSocketResponse(receive_timeout=_IDLE_S, max_msg_size=_LARGEST_REQUEST, compress=False)

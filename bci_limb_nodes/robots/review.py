@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.robots import urdf
-from bci_limb_nodes.robots.packages import find_mesh
 from bci_limb_nodes.robots.physical import massless_links, mend_inertias, tree_fault
 from bci_limb_nodes.robots.profile import Joint, Profile
 
@@ -40,9 +39,6 @@ def doubts(profile: Profile) -> Iterator[str]:
         if not any(drives.get(joint.name) for drives in profile.classes.values()):
             yield f"No class moves {joint.name}. Give it one under 'classes'."
     yield from _description_doubts(robot)
-    for name in urdf.mesh_names(robot):
-        if find_mesh(name, profile.folders) is None:
-            yield f"The mesh {name} was not found, so a plain shape is drawn."
 
 
 def _description_doubts(robot: Element) -> Iterator[str]:

@@ -8,8 +8,6 @@ from bci_limb_nodes import console
 from bci_limb_nodes.console.feed import Context, Heard, feed_classes
 from bci_limb_nodes.console.feeds.bands import BANDS_HZ, BandsFeed
 from bci_limb_nodes.console.feeds.signals import SignalsFeed
-from bci_limb_nodes.console.meshes import find_mesh, mesh_names
-from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Block, StreamInfo
 from bci_limb_nodes.signals.haemoglobin import HaemoglobinStream
 from bci_limb_nodes.sources.simulated import simulated_recording
@@ -92,19 +90,3 @@ def test_any_stream_gives_frames_of_bounded_size():
             index += 2 * samples.shape[1]
             assert len(chart[kind]["rows"]) <= 64
             assert all(len(values) <= 2 * chart[kind]["length"] + 4 for values in chart[kind]["columns"])
-
-
-def test_meshes_are_found_as_labs_name_them_and_nothing_but_an_stl_is_offered(tmp_path, monkeypatch):
-    source, built = tmp_path / "my hand" / "meshes", tmp_path / "install" / "share" / "other"
-    for path in (source / "palm.STL", source / "palm.dae", built / "tip.stl"):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.touch()
-    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "install"))
-    (folder := tmp_path / "my hand" / "urdf").mkdir()
-    for name in ("../meshes/palm.STL", "package://renamed/meshes/palm.STL", (source / "palm.STL").as_uri()):
-        assert find_mesh(name, [folder]) == source / "palm.STL"
-    assert find_mesh("package://other/tip.stl", []) == built / "tip.stl"
-    for name in ("../meshes/palm.dae", "gone.stl", "x" * 5000 + ".stl", "\0.stl"):
-        assert find_mesh(name, [folder]) is None
-    with pytest.raises(InputError, match="not a URDF"):
-        mesh_names("<robot")

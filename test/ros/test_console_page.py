@@ -1,11 +1,11 @@
 import math
 import signal
-import struct
 import subprocess
 
 import mujoco
 import numpy as np
 import pytest
+import trimesh
 
 from bci_limb_nodes.models.library import Library
 from bci_limb_nodes.models.pipeline import Pipeline
@@ -21,13 +21,10 @@ from support.processes import BCI_LIMB
 from support.waiting import wait_until
 
 MARKUP = "<img src=x>"
-TETRAHEDRON = 0.1 * np.array([np.delete(np.eye(4, 3), corner, axis=0) for corner in range(4)])
-BINARY_STL = b"solid".ljust(80) + struct.pack("<I", 4)
-BINARY_STL += b"".join(struct.pack("<12fH", 0, 0, 0, *face.ravel(), 0) for face in TETRAHEDRON)
-TEXT_STL = "solid\r\n" + "".join("  vertex {:e} {:e} {:e}\r\n".format(*place) for place in TETRAHEDRON.reshape(-1, 3))
 OWN_URDF = """<robot name="own">
   <link name="base"><visual><geometry><mesh filename="package://lab/part.stl"/></geometry></visual></link>
-  <link name="bar"><visual><geometry><mesh filename="part.dae"/></geometry></visual></link>
+  <link name="bar"><visual><geometry><mesh filename="part.dae"/></geometry></visual>
+    <visual><geometry><mesh filename="damaged.glb"/></geometry></visual></link>
   <joint name="&lt;img src=x&gt;" type="revolute">
     <parent link="base"/><child link="bar"/><origin xyz="0 0 0.2"/><limit lower="-1" upper="1" velocity="1" effort="1"/>
   </joint>
@@ -97,7 +94,9 @@ def test_a_whole_calibration_in_the_page_yields_a_model_that_works(spawn, page, 
 
 def test_a_labs_own_limb_is_drawn_and_its_names_stay_text(spawn, probe, page, tmp_path):
     (tmp_path / "own.urdf").write_text(OWN_URDF)
-    (tmp_path / "part.stl").write_bytes(BINARY_STL)
+    for name in ("part.stl", "part.dae"):
+        trimesh.creation.box([0.1, 0.1, 0.1]).export(tmp_path / name)
+    (tmp_path / "damaged.glb").write_text("glTF")
     page.goto(address_of(spawn("console", port=0, profile=write_profile(tmp_path, {MARKUP: {}}, "own.urdf"))))
     page.wait_for_selector("#safety[data-state=absent]")
     probe.publisher(ROBOT_DESCRIPTION).publish(ROBOT_DESCRIPTION.message(data=OWN_URDF))
@@ -116,21 +115,7 @@ def test_a_labs_own_limb_is_drawn_and_its_names_stay_text(spawn, probe, page, tm
     assert page.inner_text("#bands tbody th") == page.inner_text(".joint span") == MARKUP
     assert not page.locator("img").count() and not page.is_visible("#intent")
 
-    check_stl_reader(page)
     check_kinematics(page)
-
-
-def check_stl_reader(page):
-    rng, sound = np.random.default_rng(0), [BINARY_STL, TEXT_STL.encode()]
-    cuts = [(data, *sorted(rng.integers(len(data), size=2))) for data in sound * 100]
-    damaged = [data[:start] + rng.bytes(rng.integers(9)) + data[end:] for data, start, end in cuts]
-    script = """async (files) => {
-        const { parseStl } = await import("/static/scene/stl.js");
-        return files.map((bytes) => Array.from(parseStl(Uint8Array.from(bytes).buffer) ?? []));
-    }"""
-    binary, text, *others = page.evaluate(script, [list(data) for data in sound + damaged])
-    assert binary == text == pytest.approx(TETRAHEDRON.ravel())
-    assert all(len(places) % 9 == 0 and np.isfinite(places).all() for places in others) and [] in others
 
 
 def check_kinematics(page):

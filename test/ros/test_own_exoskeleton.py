@@ -15,7 +15,7 @@ PAGE = (Path(__file__).resolve().parents[2] / "docs" / "profiles.md").read_text(
 
 
 def block(language):
-    return re.search(f"```{language}\n(.*?)```", PAGE, re.DOTALL)[1]
+    return re.search(f"```{language}\n(.*?)```", PAGE.partition("## Connect your own")[2], re.DOTALL)[1]
 
 
 @pytest.fixture(autouse=True)

@@ -46,6 +46,7 @@ def check(
 
     Exits with 1 if the profile cannot be used. Doubts alone leave it at 0.
     """
+    from bci_limb_nodes.console.mesh_review import mesh_doubts
     from bci_limb_nodes.robots.profile import load_profile
     from bci_limb_nodes.robots.review import describe, doubts
 
@@ -53,7 +54,7 @@ def check(
         raise InputError(f"{profile}: is a description, not a profile. Make one with 'bci-limb profile new {profile}'.")
     loaded = load_profile(profile)
     typer.echo("\n".join(describe(loaded)))
-    found = list(doubts(loaded))
+    found = [*doubts(loaded), *mesh_doubts(loaded)]
     typer.echo("\n  ".join(["doubtful", *found]) if found else "Nothing is doubtful.")
 
 

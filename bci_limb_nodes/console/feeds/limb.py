@@ -1,14 +1,14 @@
 """The limb's description and its pose: the real one, or in a calibration the one to mimic."""
 
-import hashlib
 import math
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from bci_limb_nodes.console.feed import Context, Feed, Heard
-from bci_limb_nodes.console.meshes import find_mesh, mesh_names
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.robots import urdf
+from bci_limb_nodes.robots.packages import find_mesh
 from bci_limb_nodes.robots.profile import load_profile
 
 _SILENT_S = 1.5
@@ -50,15 +50,14 @@ class LimbFeed(Feed):
 
     def _offer_meshes(self, description: str) -> dict[str, str]:
         """The address of each mesh that was found."""
-        addresses, names = {}, mesh_names(description)
+        addresses, names = {}, urdf.mesh_names(urdf.parse(description))
         folders = self._folders() if names else []
         for name in names:
-            if (path := find_mesh(name, folders)) is not None:
-                key = hashlib.sha256(bytes(path)).hexdigest()[:16]
-                self.context.files[key], addresses[name] = path, f"files/{key}"
+            if (path := find_mesh(name, folders)) and (key := self.context.meshes.offer(path)):
+                addresses[name] = f"files/{key}"
         return addresses
 
     def _folders(self) -> list[Path]:
         with suppress(InputError):
-            return [load_profile(self.context.profile).urdf_path.absolute().parent]
+            return load_profile(self.context.profile).folders
         return []

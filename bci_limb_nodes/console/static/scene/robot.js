@@ -2,7 +2,6 @@
 
 import { cross, moved, placed, turned, unit } from "./matrix.js";
 import { BOX, CYLINDER, SPHERE, faceted } from "./solids.js";
-import { parseStl } from "./stl.js";
 
 const PLAIN = [0.72, 0.75, 0.8];
 const STICK_M = 0.012;
@@ -34,10 +33,17 @@ function readJoint(node) {
   };
 }
 
+/** The parts of a mesh, as the server packs them: each has a `solid`, and perhaps a `colour` of its own. */
 async function fetchMesh(address) {
   try {
-    const places = parseStl(await (await fetch(address)).arrayBuffer());
-    return places && faceted(places);
+    const response = await fetch(address);
+    if (!response.ok) return null;
+    const [data, parts] = [new Float32Array(await response.arrayBuffer()), []];
+    for (let at = 0; at < data.length; at += 4 + 9 * data[at + 3]) {
+      const solid = faceted(data.subarray(at + 4, at + 4 + 9 * data[at + 3]));
+      if (solid.length) parts.push({ solid, colour: data[at] < 0 ? null : Array.from(data.subarray(at, at + 3)) });
+    }
+    return parts.length ? parts : null;
   } catch {
     return null;
   }
@@ -82,9 +88,9 @@ export class Robot {
       const visuals = read("visual");
       const missing = visuals.filter((shape) => !shape).length;
       found.missing += missing;
-      found.shapes.push(...visuals.filter(Boolean));
+      found.shapes.push(...visuals.filter(Boolean).flat());
       if (missing || bare) {
-        const collisions = read("collision").filter(Boolean);
+        const collisions = read("collision").filter(Boolean).flat();
         found.shapes.push(...(collisions.length ? collisions : this.#sticks(name)));
       }
     }
@@ -94,13 +100,14 @@ export class Robot {
   #shape(link, node, meshes) {
     const form = child(node, "geometry")?.firstElementChild;
     const radius = number(form, "radius", 0);
-    const [solid, size] = new Map([
-      ["box", [BOX, numbers(form, "size", [0, 0, 0])]],
-      ["cylinder", [CYLINDER, [radius, radius, number(form, "length", 0)]]],
-      ["sphere", [SPHERE, [radius, radius, radius]]],
+    const [parts, size] = new Map([
+      ["box", [[{ solid: BOX }], numbers(form, "size", [0, 0, 0])]],
+      ["cylinder", [[{ solid: CYLINDER }], [radius, radius, number(form, "length", 0)]]],
+      ["sphere", [[{ solid: SPHERE }], [radius, radius, radius]]],
       ["mesh", [meshes.get(form?.getAttribute("filename")), numbers(form, "scale", [1, 1, 1])]],
     ]).get(form?.tagName) ?? [];
-    return solid && { link, solid, matrix: origin(node).scale(...size), colour: this.#colour(child(node, "material")) };
+    const usual = this.#colour(child(node, "material"));
+    return parts?.map(({ solid, colour }) => ({ link, solid, matrix: origin(node).scale(...size), colour: colour ?? usual }));
   }
 
   #colour(material) {
