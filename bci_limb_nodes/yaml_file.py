@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import NoReturn
 
 import yaml
 
-from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.errors import InputError, InputWarning
 
 MAX_BYTES = 100_000
 _LONGEST_LIST = 100
@@ -145,7 +146,7 @@ def read_sections(path: Path) -> Section:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise InputError(f"{path}: is larger than {MAX_BYTES // 1000} kB. Is it the right file?")
-        text = _decode(content)
+        text = _decode(path, content)
         node = yaml.compose(text, yaml.BaseLoader)
         _refuse_tags(path, text)
     except OSError as error:
@@ -192,15 +193,21 @@ def _with_decimal_commas(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.N
     return pairs
 
 
-def _decode(content: bytes) -> str:
+def _decode(path: Path, content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16")
     else:
         try:
             text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            # A wrong guess spoils only a comment, or a name that then matches nothing and is refused.
+        except UnicodeDecodeError as error:
             text = content.decode("cp1252", "replace")
+            line = error.object.count(b"\n", 0, error.start) + 1
+            warnings.warn(
+                f"{path}, line {line}: is not UTF-8, and is read as Windows-1252. If its words come out wrong, save "
+                "it as UTF-8.",
+                InputWarning,
+                stacklevel=3,
+            )
     # Text pasted from a web page is indented with no-break spaces.
     lines = text.replace("\N{NO-BREAK SPACE}", " ").splitlines()
     return "\n".join(map(_without_tabs, lines))

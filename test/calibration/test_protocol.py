@@ -9,7 +9,7 @@ from bci_limb_nodes.calibration import protocol as protocols
 from bci_limb_nodes.calibration.mimic import Mimic
 from bci_limb_nodes.calibration.plan import plan_steps
 from bci_limb_nodes.calibration.protocol import load_protocol, protocol_names
-from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.robots.profile import load_profile
 from support.line_damage import damage
 
@@ -88,6 +88,12 @@ def test_classes_and_rounds_override_the_file():
         load_protocol(classes=["wave"])
 
 
+def test_a_protocol_in_a_code_page_is_warned_of(own):
+    with pytest.warns(InputWarning, match="line 8: is not UTF-8"):
+        load_protocol(own(OWN.replace("Hand schließen", "\u0436\u043c\u0438").encode("cp1251")))
+
+
+@pytest.mark.filterwarnings("ignore:.*is not UTF-8")
 @pytest.mark.parametrize("content", [OWN, OWN.replace("\n", "\r\n").encode("utf-16"), OWN.encode("cp1252")])
 def test_a_labs_own_protocol_reads_the_same_however_it_was_saved(own, content):
     protocol = load_protocol(own(content))
