@@ -16,6 +16,7 @@ from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.sources.files import as_opened
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.recording import Recording
+from bci_limb_nodes.sources.stretches import with_rest
 from bci_limb_nodes.training import fit
 
 
@@ -25,7 +26,7 @@ def read(
 ) -> Recording:
     """Open a recording for the other functions. They do this themselves, so it is needed only for its options.
 
-    recording: the path of a file or a bag, or an ``mne.io.Raw``, whose annotations are its cues.
+    recording: the path of a file or a bag, an ``mne.io.Raw``, whose annotations are its cues, or ``mne.Epochs``.
     rate: the sampling rate in Hz, for a file that does not state it.
     board: the BrainFlow board that wrote a file with no header.
     channel_names: a new name for each channel, in order.
@@ -43,6 +44,7 @@ def train(
     decoder: Any = None,
     teacher: str = "cues",
     settings: Mapping[str, Any] | None = None,
+    rest: str = "cues",
 ) -> Model:
     """Fit a model, and score it on held-out runs or cues. Printing it gives that score and the verdict.
 
@@ -52,8 +54,9 @@ def train(
         which gets causal windows in microvolts, shape (n_windows, n_channels, n_times).
     teacher: ``"cues"``, or ``"emg"`` to learn from the muscles. Then ``labels`` names the class of each EMG channel.
     settings: values in place of the decoder's defaults, which ``bci-limb decoders NAME`` lists.
+    rest: ``"gaps"`` takes the time between the events as rest too, for recordings that have no cue of it.
     """
-    return fit.train(_opened(recordings), _texts(labels), decoder, teacher, settings)
+    return fit.train(*with_rest(_opened(recordings), _texts(labels), rest), decoder, teacher, settings)
 
 
 @naming_arguments
@@ -74,10 +77,11 @@ def evaluate(
     *,
     profile: str | PathLike[str] | None = None,
     adapt_rule: str | None = None,
+    rest: str = "cues",
 ) -> Evaluation:
     """Score a model against the cues of recordings that it has not seen, decoding as the live graph would.
 
-    recordings, labels: as for ``train``. By default the model's own labels are used.
+    recordings, labels, rest: as for ``train``. By default the model's own labels are used.
     profile: the limb, for its ``dwell_s`` and for the joint error of a model that the EMG taught.
     adapt_rule: ``"delayed"``, ``"aasted"`` or ``"gain"`` lets the NIRS retune the model as the signal goes on.
 
@@ -89,7 +93,7 @@ def evaluate(
         raise InputError(f"adapt_rule: there is none called {adapt_rule!r}. Choose from: {', '.join(RULES)}.")
     limb = None if profile is None else load_profile(str(profile))
     decide = partial(adapted_decisions, rule=adapt_rule) if adapt_rule else plain_decisions
-    return Evaluation(assess(model, _opened(recordings), _texts(labels), decide, limb))
+    return Evaluation(assess(model, *with_rest(_opened(recordings), _texts(labels), rest), decide, limb))
 
 
 def _opened(recordings: Any) -> list[Recording]:

@@ -12,6 +12,11 @@ class Teacher(StrEnum):
     EMG = "emg"
 
 
+class Rest(StrEnum):
+    CUES = "cues"
+    GAPS = "gaps"
+
+
 class Adapt(StrEnum):
     OFF = "off"
     NIRS = "nirs"
@@ -32,6 +37,7 @@ ModelPath = Annotated[Path, typer.Option("--model", metavar="MODEL", help="A fil
 Mirror = Annotated[
     bool, typer.Option("--mirror", help="Drive from the other side of the head than the one that was trained.")
 ]
+RestOption = Annotated[Rest, typer.Option("--rest", help="With gaps, the time between the events is rest too.")]
 TeacherOption = Annotated[
     Teacher,
     typer.Option(

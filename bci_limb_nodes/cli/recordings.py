@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Recordings = Annotated[list[Path], typer.Argument(metavar="REC...", help="Files or bags, one for each run.")]
 _RECORDING_SUFFIXES = (
     *(".edf", ".bdf", ".gdf", ".vhdr", ".vmrk", ".eeg", ".fif", ".fif.gz", ".xdf", ".snirf", ".acq"),
+    *(".set", ".fdt", ".cnt", ".cdt", ".nedf"),
     *(".csv", ".tsv", ".txt", ".mcap", ".db3", ".bag"),
 )
 

@@ -48,7 +48,13 @@ def cue_annotations(recording: Recording, labels: Mapping[str, str] | None) -> A
     """With ``labels``, only the events that it lists count, each as its class."""
     if labels is None:
         return Annotations(recording.cues)
-    return Annotations(tuple(replace(cue, label=labels[cue.label]) for cue in recording.cues if cue.label in labels))
+    listed = ((cue, next(filter(labels.__contains__, _names(cue)), None)) for cue in recording.cues)
+    return Annotations(tuple(replace(cue, label=labels[name]) for cue, name in listed if name is not None))
+
+
+def _names(cue: Cue) -> tuple[str, str]:
+    """``stimulus/11`` is also a ``stimulus``."""
+    return cue.label, cue.label.rpartition("/")[0] or cue.label
 
 
 def checked_annotations(recordings: Sequence[Recording], labels: Mapping[str, str] | None) -> list[Annotations]:
@@ -61,7 +67,7 @@ def checked_annotations(recordings: Sequence[Recording], labels: Mapping[str, st
                 else f"{recording.name}: has no cues to learn from. Add annotations, a label column or a BIDS "
                 "_events.tsv, or record with 'bci-limb calibrate'."
             )
-    events = {cue.label for recording in recordings for cue in recording.cues}
+    events = {name for recording in recordings for cue in recording.cues for name in _names(cue)}
     if absent := [event for event in labels or () if event not in events]:
         raise InputError(
             f"--labels: no recording has the event {', '.join(absent)}. They have {event_names(recordings)}."

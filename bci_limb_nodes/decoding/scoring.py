@@ -103,7 +103,7 @@ class Verdict(Enum):
     )
     NO_REST = (
         "Not good enough to drive a limb: no class is called rest, so the gate cannot be set and stays shut. "
-        "Name one with --labels, as in T0=rest."
+        "Name one with --labels, as in T0=rest, or take the time between the cues with --rest gaps."
     )
 
 

@@ -14,6 +14,8 @@ class Stream:
 
     info: StreamInfo
     blocks: Callable[[], Iterator[Block]]
+    #: The channels that the file marks as bad. They are read, but no model is trained on them.
+    bad: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class Recording:
     cues: tuple[Cue, ...] = ()
     #: The length, where it is known without reading the samples.
     duration_s: float | None = None
+    #: The stretches that the file marks as bad. Nothing is learnt from these times.
+    bad_marks: tuple[Cue, ...] = ()
+    #: The cues that those overlap, whole. At most their long, clear parts are among ``cues``.
+    spoilt: tuple[Cue, ...] = ()
 
     def has(self, kind: Kind) -> bool:
         return any(stream.info.kind == kind for stream in self.streams)

@@ -31,6 +31,16 @@ def _slowest_hz(decoder: type[Decoder], kind: Kind, recordings: Sequence[Recordi
     return float(rate_hz)
 
 
+def unmarked(kind: Kind, channels: Sequence[str], recordings: Sequence[Recording]) -> list[str]:
+    """The channels that no recording marks as bad."""
+    marked = {canonical(name) for recording in recordings for name in recording.stream(kind).bad}
+    if left_out := [name for name in channels if canonical(name) in marked]:
+        if len(left_out) == len(channels):
+            raise InputError(f"Every {kind} channel is marked bad in some recording. Leave that recording out.")
+        _warn(f"Channels that are marked bad are left out: {', '.join(left_out)}.")
+    return [name for name in channels if name not in left_out]
+
+
 def _channels(decoder: type[Decoder], kind: Kind, recordings: Sequence[Recording]) -> list[str]:
     streams = [recording.stream(kind) for recording in recordings]
     channels = shared_channels([stream.info.channels for stream in streams])
@@ -39,6 +49,7 @@ def _channels(decoder: type[Decoder], kind: Kind, recordings: Sequence[Recording
     everywhere = {canonical(name) for name in channels}
     if partial := sorted({canonical(name) for stream in streams for name in stream.info.channels} - everywhere):
         _warn(f"Channels that some recordings lack are left out: {', '.join(partial)}.")
+    channels = unmarked(kind, channels, recordings)
     if decoder.guarded:
         qualities = [stream_quality(stream.info, stream.blocks()) for stream in streams]
         dead = [{canonical(name) for name in quality if quality[name] in _DEAD} for quality in qualities]

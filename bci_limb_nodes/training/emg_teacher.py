@@ -18,6 +18,7 @@ from bci_limb_nodes.signals.blocks import REST, Cue, Flags, Floats
 from bci_limb_nodes.signals.channels import canonical, shared_channels
 from bci_limb_nodes.signals.envelope import MIN_RATE_HZ, emg_envelope
 from bci_limb_nodes.sources.recording import Recording
+from bci_limb_nodes.training.channels import unmarked
 from bci_limb_nodes.training.muscles import OPPOSITES, Muscle, find_muscles
 
 PART = "emg"
@@ -44,7 +45,7 @@ def teach(
     if not channels:
         raise InputError("The recordings have no EMG channel in common. Name them alike, with --channel-names.")
     given, event_labels = _sort_labels(labels or {}, channels, recordings)
-    channels = list(given) or channels
+    channels = unmarked("emg", list(given) or channels, recordings)
     envelopes = [_envelope(recording, channels) for recording in recordings]
     muscles = find_muscles(channels, np.vstack([rows for _, rows in envelopes]), given)
     places = [channels.index(muscle.channel) for muscle in muscles]
@@ -91,6 +92,8 @@ def _envelope(recording: Recording, channels: Sequence[str]) -> tuple[Floats, Fl
         raise InputError(f"{recording.name}: {error}") from error
     if not times_s.size:
         raise InputError(f"{recording.name}: has too little EMG to use. Leave it out.")
+    for stretch in recording.bad_marks:
+        rows[(times_s >= stretch.onset_s) & (times_s <= stretch.end_s)] = np.nan
     return times_s, rows
 
 

@@ -21,7 +21,7 @@ from bci_limb_nodes.models.nirs_teacher import (
     Skill,
     Teacher,
 )
-from bci_limb_nodes.signals.blocks import Flags, Floats, Indices, is_resting
+from bci_limb_nodes.signals.blocks import Block, Flags, Floats, Indices, is_resting
 from bci_limb_nodes.signals.cortex import FRAME_S, CortexStream, Frame
 from bci_limb_nodes.signals.optodes import LEFT, RIGHT, Pair, homologous
 from bci_limb_nodes.sources.recording import Recording
@@ -186,8 +186,11 @@ def _balance(truths: Floats) -> Floats:
 
 
 def cortex_frames(recording: Recording) -> list[Frame]:
-    cortex = CortexStream()
-    return [frame for block in recording.stream("nirs").blocks() for frame in cortex.push(block)]
+    """A pair with a channel that is marked bad counts as dark."""
+    cortex, stream = CortexStream(), recording.stream("nirs")
+    bad = np.isin(stream.info.channels, stream.bad)[:, None]
+    blocks = (Block(each.info, each.first_index, np.where(bad, np.nan, each.samples)) for each in stream.blocks())
+    return [frame for block in blocks for frame in cortex.push(block)]
 
 
 def with_teacher(

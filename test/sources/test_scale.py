@@ -21,7 +21,7 @@ def write(path, n_channels, rate_hz, n_times):
             signals = [(name, row, rate_hz, "uV") for name, row in zip(names, values, strict=True)]
             formats.write_edf(path, signals, [(0, 1, "left")])
         case ".fif":
-            formats.write_fif(path, dict.fromkeys(names, "eeg"), values, rate_hz, [(0, 1, "left")])
+            formats.write_fif(path, dict.fromkeys(names, "eeg"), values * 1e-6, rate_hz, [(0, 1, "left")])
         case ".xdf":
             formats.write_xdf(
                 path, [("EEG", rate_hz, [(name, "") for name in names], np.arange(n_times) / rate_hz, values)]

@@ -60,9 +60,10 @@ def write_brainvision(path, names, values, rate_hz, markers):
     return path
 
 
-def write_fif(path, kinds, values, rate_hz, annotations=(), first_sample=0):
+def write_fif(path, kinds, values, rate_hz, annotations=(), first_sample=0, bads=()):
     """``kinds`` maps each name to MNE's type. Values are in SI units."""
     info = mne.create_info(list(kinds), rate_hz, list(kinds.values()))
+    info["bads"] = list(bads)
     raw = mne.io.RawArray(values, info, first_samp=first_sample, verbose="error")
     if annotations:
         raw.set_annotations(mne.Annotations(*zip(*annotations, strict=True)), verbose="error")
@@ -70,11 +71,30 @@ def write_fif(path, kinds, values, rate_hz, annotations=(), first_sample=0):
     return path
 
 
+def write_eeglab(path, names, values, rate_hz, events, apart=False):
+    """Each event is a sample number and a type. With ``apart``, the samples are in a ``.fdt`` file."""
+    if apart:
+        path.with_suffix(".fdt").write_bytes(values.T.astype("<f4").tobytes())
+    fields = {"nbchan": len(names), "pnts": values.shape[1], "trials": 1, "srate": float(rate_hz), "xmin": 0.0}
+    fields["data"] = path.with_suffix(".fdt").name if apart else values
+    fields["chanlocs"] = np.array([(name,) for name in names], [("labels", "O")])
+    fields["event"] = np.array([(index + 1.0, name) for index, name in events], [("latency", "O"), ("type", "O")])
+    savemat(path, {"EEG": fields}, appendmat=False)
+    return path
+
+
 def write_xdf(path, streams):
-    """Each stream is its type, rate, channels (label and unit), times and values. Markers are a list of strings."""
+    """Each stream is its type, rate, channels (label and unit), times and values. Markers are a list of strings.
+
+    A marker of several channels is a tuple.
+    """
 
     def chunk(tag, body):
         return struct.pack("<BIH", 4, len(body) + 2, tag) + body
+
+    def texts(marker):
+        parts = (text.encode(errors="surrogateescape") for text in ([marker] if isinstance(marker, str) else marker))
+        return b"".join(bytes([1, len(part)]) + part for part in parts)
 
     data = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
     for key, (kind, rate_hz, channels, times_s, values) in enumerate(streams, 1):
@@ -87,7 +107,7 @@ def write_xdf(path, streams):
         )
         data += chunk(2, struct.pack("<I", key) + header.encode())
         data += chunk(4, struct.pack("<Idd", key, times_s[0], 0.0))
-        cells = [bytes([1, len(text)]) + text.encode() for text in values] if is_text else values.T.astype("<f4")
+        cells = list(map(texts, values)) if is_text else values.T.astype("<f4")
         rows = [struct.pack("<Bd", 8, time_s) + bytes(cell) for time_s, cell in zip(times_s, cells, strict=True)]
         for start in range(0, len(rows), 100):
             part = rows[start : start + 100]

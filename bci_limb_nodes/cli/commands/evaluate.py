@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from bci_limb_nodes.cli.models import Adapt, AdaptOption, AdaptRule, AdaptRuleOption, Mirror, ModelPath
+from bci_limb_nodes.cli.models import (
+    Adapt,
+    AdaptOption,
+    AdaptRule,
+    AdaptRuleOption,
+    Mirror,
+    ModelPath,
+    Rest,
+    RestOption,
+)
 from bci_limb_nodes.cli.options import Board, ChannelNames, Labels, Rate, parse_labels, read_options
 from bci_limb_nodes.cli.recordings import Recordings, check_result, open_recordings
 
@@ -15,6 +24,7 @@ def evaluate(
     paths: Recordings,
     model_path: ModelPath,
     labels: Labels = None,
+    rest: RestOption = Rest.CUES,
     adapt: AdaptOption = Adapt.OFF,
     adapt_rule: AdaptRuleOption = AdaptRule.DELAYED,
     mirror: Mirror = False,
@@ -40,7 +50,7 @@ def evaluate(
     recordings = open_recordings(paths, read_options(rate, board, channel_names))
     rule = adapt_rule.value if adapt is Adapt.NIRS else None
     with Console(stderr=True).status("Decoding"):
-        result = api.evaluate(model, recordings, classes, profile=profile, adapt_rule=rule)
+        result = api.evaluate(model, recordings, classes, profile=profile, adapt_rule=rule, rest=rest.value)
     typer.echo(json.dumps(result.to_dict()) if json_output else repr(result))
     if report is not None:
         title = ", ".join([model_path.name] + ["mirrored"] * mirror + ["adapted by NIRS"] * bool(rule))

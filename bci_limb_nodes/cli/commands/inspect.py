@@ -3,7 +3,9 @@
 import json
 import textwrap
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,9 +13,11 @@ import typer
 from bci_limb_nodes.cli.options import Board, ChannelNames, Rate, read_options
 
 if TYPE_CHECKING:
+    from bci_limb_nodes.signals.blocks import Cue
     from bci_limb_nodes.sources.recording import Stream
 
 _MOST_EVENTS_SHOWN = 30
+_ONSETS_SHOWN = 3
 
 
 def inspect(
@@ -40,9 +44,11 @@ def inspect(
         typer.echo(json.dumps({"streams": [facts for facts, _ in surveys], "events": events}))
         return
     typer.echo(recording.name)
-    for facts, verdicts in surveys:
-        _print_stream(facts, verdicts)
-    _print_events(events)
+    for stream, (facts, verdicts) in zip(recording.streams, surveys, strict=True):
+        _print_stream(facts, verdicts | dict.fromkeys(stream.bad, "marked bad"))
+    _print_events(events, recording.cues)
+    if marks := recording.bad_marks:
+        typer.echo(f"\nstretches marked bad: {len(marks)}\n  {_timing(marks)}")
     if is_bag(path):
         _print_bag(path)
 
@@ -83,7 +89,7 @@ def _print_stream(facts: dict[str, Any], verdicts: dict[str, str]) -> None:
 
 
 def _print_list(heading: str, items: list[str]) -> None:
-    lead = f"  {heading + ':':<10}"
+    lead = f"  {heading + ':':<9} "
     # A name is not broken at its own spaces.
     text = ", ".join(_printable(item).replace(" ", "\0") for item in items)
     wrapped = textwrap.fill(text, 100, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False)
@@ -96,12 +102,18 @@ def _printable(name: str, longest: int = 80) -> str:
     return shown if len(shown) <= longest else f"{shown[:longest]}..."
 
 
-def _print_events(events: Counter[str]) -> None:
+def _print_events(events: Counter[str], cues: Sequence["Cue"]) -> None:
     typer.echo(f"\nevents: {events.total() or 'none'}")
     for label, count in sorted(events.most_common(_MOST_EVENTS_SHOWN)):
         typer.echo(f"  {count:>6}  {_printable(label)}")
+        typer.echo(f"{'':12}{_timing([cue for cue in cues if cue.label == label])}")
     if len(events) > _MOST_EVENTS_SHOWN:
         typer.echo(f"  and {len(events) - _MOST_EVENTS_SHOWN} more names, which --json lists")
+
+
+def _timing(cues: Sequence["Cue"]) -> str:
+    onsets = ", ".join([f"{cue.onset_s:.2f}" for cue in cues[:_ONSETS_SHOWN]] + ["..."] * (len(cues) > _ONSETS_SHOWN))
+    return f"at {onsets} s, {'usually ' * (len(cues) > 1)}for {median(cue.duration_s for cue in cues):.2f} s"
 
 
 def _print_bag(path: Path) -> None:

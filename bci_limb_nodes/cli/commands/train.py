@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bci_limb_nodes.cli.models import Settings, Teacher, TeacherOption
+from bci_limb_nodes.cli.models import Rest, RestOption, Settings, Teacher, TeacherOption
 from bci_limb_nodes.cli.options import Board, ChannelNames, Labels, Rate, parse_labels, read_options
 from bci_limb_nodes.cli.recordings import Recordings, check_result, open_recordings
 
@@ -14,6 +14,7 @@ def train(
     paths: Recordings,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")],
     labels: Labels = None,
+    rest: RestOption = Rest.CUES,
     decoder: Annotated[str, typer.Option(metavar="NAME", help="See 'bci-limb decoders'.")] = "riemann",
     teacher: TeacherOption = Teacher.CUES,
     assignments: Settings = None,
@@ -32,7 +33,9 @@ def train(
     classes, settings = parse_labels(labels), parse_settings(assignments or ())
     recordings = open_recordings(paths, read_options(rate, board, channel_names))
     with Console(stderr=True).status("Training"):
-        model = api.train(recordings, classes, decoder=decoder, teacher=teacher.value, settings=settings)
+        model = api.train(
+            recordings, classes, decoder=decoder, teacher=teacher.value, settings=settings, rest=rest.value
+        )
     model.save(output)
     typer.echo("\n".join([f"Wrote {output}.", *describe(model)]))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.files import check_output
 from bci_limb_nodes.sources.export.filled import Filled, fill
+from bci_limb_nodes.sources.files.problems import warn
 from bci_limb_nodes.sources.recording import Recording, Stream
 
 __all__ = ["check_export", "export_recording"]
@@ -38,7 +39,10 @@ def export_recording(recording: Recording, output: Path, overwrite: bool = False
         # The drafts keep their names, since the parts of a large FIF file refer to each other.
         with tempfile.TemporaryDirectory(prefix=".", dir=output.parent) as drafts:
             for path, streams in plan.items():
-                _writer(path)(fill(recording, streams), Path(drafts) / path.name)
+                signals = fill(recording, streams)
+                if signals.bad and path.suffix != ".fif":
+                    warn(path, f"cannot mark {', '.join(signals.bad)} as bad. Do that in a _channels.tsv beside it.")
+                _writer(path)(signals, Path(drafts) / path.name)
             for draft in list(Path(drafts).iterdir()):
                 draft.replace(output.with_name(draft.name))
     except OSError as error:

@@ -27,6 +27,7 @@ def write_fif(signals: Filled, path: Path) -> None:
         info = mne.create_info(names, signals.rate_hz, [kind if kind in ELECTRODE_KINDS else "misc" for kind in kinds])
         for channel, kind in zip(info["chs"], kinds, strict=True):
             channel["cal"] = 1e-6 if kind in ELECTRODE_KINDS else 1.0
+        info["bads"] = list(signals.bad)
         raw = _SpooledRaw(info, last_samps=[signals.n_times - 1], raw_extras=[{"read": signals.read}])
         cues = signals.annotations
         raw.set_annotations(

@@ -11,6 +11,7 @@ from bci_limb_nodes.signals.blocks import Cue, Floats, Kind, StreamInfo
 from bci_limb_nodes.sources.files.cues import SKIP
 from bci_limb_nodes.sources.files.spool import Spool
 from bci_limb_nodes.sources.recording import Recording, Stream
+from bci_limb_nodes.sources.stretches import as_marked
 
 _PIECE_LENGTH = 4096
 _LONGEST_GAP_S = 24 * 3600
@@ -23,6 +24,8 @@ class Filled:
     infos: Sequence[StreamInfo]
     spools: Sequence[Spool]
     annotations: Sequence[Cue]
+    #: The channels that are marked bad.
+    bad: Sequence[str]
 
     @property
     def rate_hz(self) -> float:
@@ -72,5 +75,6 @@ def fill(recording: Recording, streams: Sequence[Stream]) -> Filled:
     for spool in spools:
         fill_to(max(each.n_times for each in spools), spool, latest[spool])
     skips = [Cue(start / rate_hz, (stop - start) / rate_hz, SKIP) for start, stop in gaps]
-    annotations = sorted([*recording.cues, *skips], key=lambda cue: cue.onset_s)
-    return Filled([stream.info for stream in streams], spools, annotations)
+    annotations = sorted([*as_marked(recording), *skips], key=lambda cue: cue.onset_s)
+    bad = [name for stream in streams for name in stream.bad]
+    return Filled([stream.info for stream in streams], spools, annotations, bad)

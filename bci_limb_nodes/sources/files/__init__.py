@@ -1,13 +1,12 @@
 """Opens a recording of any supported format."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.sources.files.bids import sidecar_cues
+from bci_limb_nodes.sources.files.bids import with_sidecars
 from bci_limb_nodes.sources.files.contents import Contents, as_recording
 from bci_limb_nodes.sources.files.problems import blaming
 from bci_limb_nodes.sources.files.renaming import with_channel_names
@@ -16,14 +15,14 @@ from bci_limb_nodes.sources.recording import Recording
 
 __all__ = ["as_opened", "open_recording"]
 
-_MNE_SUFFIXES = (".vhdr", ".eeg", ".vmrk", ".fif", ".fif.gz", ".hdr", ".wl1", ".wl2")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 #: What follows the eight bytes that give the length of its header.
 _MODEL_START = b'{"__metadata__":{"bci_limb"'
 _NO_OPTIONS = ReadOptions()
 
 
 def open_recording(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> Recording:
-    """Open a file, a NIRx folder or a bag. Its samples are then read a few seconds at a time."""
+    """Open a file, a folder of one recording, or a bag. Its samples are then read a few seconds at a time."""
     from bci_limb_nodes.sources.bag import is_bag, read_bag
 
     path = Path(path)
@@ -37,21 +36,23 @@ def open_recording(path: Path | str, options: ReadOptions = _NO_OPTIONS) -> Reco
     with blaming(path):
         _refuse_model(path)
         contents = read(path, options)
-    if cues := sidecar_cues(path):
-        contents = replace(contents, cues=cues)
-    return as_recording(path, contents, options)
+    return as_recording(path, with_sidecars(path, contents), options)
 
 
 def as_opened(given: Any, options: ReadOptions = _NO_OPTIONS, name: str = "recording") -> Recording:
-    """From a path, an ``mne.io.Raw`` or a recording. ``name`` stands for it in messages, if it has no path."""
+    """From a path, MNE's ``Raw`` or ``Epochs``, or a recording. ``name`` stands for it in messages, if need be."""
     if isinstance(given, Recording):
         return given
     if isinstance(given, str | PathLike):
         return open_recording(Path(given).expanduser(), options)
+    from mne import BaseEpochs
     from mne.io import BaseRaw
 
-    from bci_limb_nodes.sources.files.mne_formats import contents_of
+    from bci_limb_nodes.sources.files.mne_epochs import contents_of_epochs
+    from bci_limb_nodes.sources.files.mne_raw import contents_of
 
+    if isinstance(given, BaseEpochs):
+        return as_recording(Path(name), contents_of_epochs(Path(name), given), options)
     if not isinstance(given, BaseRaw):
         raise InputError(f"{name}: is a {type(given).__name__}. Give a path, an mne.io.Raw, or a result of read.")
     return as_recording(Path(name), contents_of(Path(name), given), options)
@@ -66,15 +67,9 @@ def _refuse_model(path: Path) -> None:
 
 def _reader(path: Path) -> Callable[[Path, ReadOptions], Contents]:
     """The reader for a path. Each is imported only when needed, as their libraries are slow to load."""
-    name = path.name.lower()
-    if path.is_dir() and not any(path.glob("*.wl1")):
-        raise InputError(f"{path}: is a folder that holds neither a bag nor NIRx data. Name one file in it.")
+    name = path.name.lower() if path.is_file() else ""
     if path.is_file() and not path.stat().st_size:
         raise InputError(f"{path}: is empty. Record or export it again.")
-    if path.is_dir() or name.endswith(_MNE_SUFFIXES):
-        from bci_limb_nodes.sources.files.mne_formats import read_with_mne
-
-        return read_with_mne
     if name.endswith((".edf", ".bdf", ".gdf")):
         from bci_limb_nodes.sources.files.edf import read_edf
 
@@ -91,6 +86,10 @@ def _reader(path: Path) -> Callable[[Path, ReadOptions], Contents]:
         from bci_limb_nodes.sources.files.biopac import read_biopac
 
         return read_biopac
-    from bci_limb_nodes.sources.files.text.reader import read_text
+    if name.endswith(_TEXT_SUFFIXES):
+        from bci_limb_nodes.sources.files.text.reader import read_text
 
-    return read_text
+        return read_text
+    from bci_limb_nodes.sources.files.mne_formats import read_other
+
+    return read_other

@@ -10,20 +10,30 @@ from pathlib import Path
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import STREAMED_KINDS, Kind, StreamInfo
 from bci_limb_nodes.signals.quality import ELECTRODE_KINDS
+from bci_limb_nodes.sources.files.units import is_other_quantity, microvolts_per
 
 LEFT_OUT = "-"
 
 _UNITS: dict[Kind, str] = {"eeg": "uV", "emg": "uV", "eog": "uV", "nirs": "a.u.", "motion": "SI", "misc": ""}
-_MICROVOLTS = {"v": 1e6, "volt": 1e6, "mv": 1e3, "millivolt": 1e3, "uv": 1.0, "microvolt": 1.0, "nv": 1e-3}
 _STANDARD_GRAVITY = 9.80665
-_MOTION = re.compile(r"(acc(?:el(?:erometer|eration)?)?|gyro?(?:scope)?)[ ._-]*([xyz])\b", re.IGNORECASE)
+_MOTION = re.compile(
+    r"(?<![a-z])(acc(?:el(?:erometer|eration)?)?|gyro?(?:scope)?)[ ._-]*(?:\d+[ ._-]+)?([xyz])(?![a-z])", re.IGNORECASE
+)
+#: Words for what a program says about an electrode, or has worked out from it.
+_DERIVED = (
+    r"quality|impedance|resistance|battery|timestamp|lead.?off|railed|saturat|(?<![a-z])"
+    r"([ce]q|qual|sqi?|hsi|imp|k?ohms?|valid|status|rssi|snr|time|pow(er)?|psd|attention|meditation"
+    r"|(low|high|mid)?(delta|theta|alpha|beta|gamma)[lh]?)(?![a-z])"
+    r"|^(headband|poor.?signal|signal.?strength|blink.?strength|fw[bc])|contact$"
+)
 #: The first pattern that a name matches decides.
 _KIND_PATTERNS: tuple[tuple[Kind, str], ...] = (
     ("nirs", r"^(S\d+_D\d+( \d+)?|lit_nm)$"),
+    ("misc", _DERIVED),
     ("emg", r"emg"),
     ("eog", r"eog|^(horizontal|vertical|[lr]oc)$"),
-    ("misc", r"e[ck]g|\baux|^(s[ap]o2|resp|temp|ppg|pleth|pulse|eda|gsr|misc|pol |batt|mag|gyro|acc|[ce]q[._])"),
-    ("misc", r"^(counter|interpolated|raw_cq|marker|sync|(or_)?time|validation)"),
+    ("misc", r"e[ck]g|\baux|^(s[ap]o2|resp|temp|ppg|pleth|pulse|eda|gsr|misc|pol |batt|mag|gyro|acc)"),
+    ("misc", r"^(counter|interpolated|raw_?cq|marker|sync|(or_)?time|validation)"),
     ("eeg", r"^eeg|^(fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i)(z|\d\d?)\.*$"),
 )
 
@@ -37,32 +47,35 @@ class Channel:
     row: int
     scale: float = 1.0
     optodes: tuple[float, ...] = ()
+    #: As the file spells it.
+    unit: str = ""
+    #: Whether the user has marked it as bad.
+    is_bad: bool = False
 
 
 def kind_of(name: str, default: Kind) -> Kind:
     """What a name such as ``EMG1``, ``hEOG`` or ``Gyro X`` says that its channel is."""
-    if _MOTION.match(name):
+    if _MOTION.search(name):
         return "motion"
     return next((kind for kind, pattern in _KIND_PATTERNS if re.search(pattern, name, re.IGNORECASE)), default)
 
 
-def microvolts_per(unit: str) -> float | None:
-    """The size of a unit of voltage, or None for any other unit."""
-    return _MICROVOLTS.get(unit.strip().casefold().replace("\N{GREEK SMALL LETTER MU}", "u").removesuffix("s"))
-
-
 def named_channel(name: str, row: int, unit: str = "", default: Kind = "eeg") -> Channel:
     """A channel whose kind follows from its name. With no unit, values are taken as uV, g or degrees a second."""
-    if motion := _MOTION.match(name):
+    if motion := _MOTION.search(name):
         sensor = "accel" if motion[1].lower().startswith("acc") else "gyro"
         return Channel(f"{sensor}_{motion[2].lower()}", "motion", row, _to_si(sensor, unit.lower()))
     kind = kind_of(name, default)
-    return Channel(name, kind, row, 1.0 if kind == "nirs" else microvolts_per(unit) or 1.0)
+    if kind == "eeg" and is_other_quantity(unit):
+        kind = "misc"
+    return Channel(name, kind, row, 1.0 if kind == "nirs" else microvolts_per(unit) or 1.0, unit=unit)
 
 
 def _to_si(sensor: str, unit: str) -> float:
     if unit.startswith(("si", "m/s", "rad")):
         return 1.0
+    if unit.startswith("mm/s"):
+        return 0.001
     if sensor == "gyro":
         return math.radians(0.001 if unit in ("mdps", "mdeg/s") else 1.0)
     return _STANDARD_GRAVITY / 1000 if unit == "mg" else _STANDARD_GRAVITY

@@ -15,8 +15,10 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Block, Cue, Floats, StreamInfo
 from bci_limb_nodes.signals.limits import check_limits
 from bci_limb_nodes.sources.files.channels import Channel, by_kind, renamed
-from bci_limb_nodes.sources.files.cues import SKIP, trainable
+from bci_limb_nodes.sources.files.cues import SKIP
 from bci_limb_nodes.sources.files.problems import blaming, warn
+from bci_limb_nodes.sources.files.scale import with_likely_scales
+from bci_limb_nodes.sources.files.timeline import timeline_of
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.recording import Recording, Stream
 
@@ -63,7 +65,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Contents:
-    """The groups come in order of preference. A cue with no duration stands for an instant."""
+    """The groups come in order of preference. A cue with no duration stands for an instant, and not all are events."""
 
     groups: Sequence[Group]
     cues: Sequence[Cue] = ()
@@ -110,15 +112,21 @@ def as_recording(path: Path, contents: Contents, options: ReadOptions) -> Record
         raise InputError(f"{path}: holds no samples of any signal. Check that the recording was started and saved.")
     if options.rate_hz and not any(math.isclose(group.rate_hz, options.rate_hz, rel_tol=1e-3) for group in groups):
         warn(path, f"--rate is not used, as the file states its own rate of {groups[0].rate_hz:g} Hz.")
-    return Recording(str(path), streams, trainable(contents.cues), max(group.end_s for group in groups))
+    end_s = max(group.end_s for group in groups)
+    timeline = timeline_of(path, contents.cues, end_s)
+    return Recording(str(path), streams, timeline.cues, end_s, timeline.bad_marks, timeline.spoilt)
 
 
 def _streams(path: Path, group: Group) -> Iterator[Stream]:
-    for info, members in by_kind(group.channels, group.rate_hz, group.start_s):
+    for info, members in by_kind(group.channels, group.rate_hz):
         # A side stream, such as sound, is never decoded and so may be past the limits.
         if info.kind != "misc" or not 0 < group.rate_hz < 1e9:
             check_limits(str(path), len(members), group.rate_hz)
-        yield Stream(info, partial(_blocks, path, info, group, members))
+    with blaming(path):
+        channels = with_likely_scales(path, group.channels, group.read, group.spans[0].start, group.spans[-1].stop)
+    for info, members in by_kind(channels, group.rate_hz, group.start_s):
+        bad = tuple(name for name, channel in zip(info.channels, members, strict=True) if channel.is_bad)
+        yield Stream(info, partial(_blocks, path, info, group, members), bad)
 
 
 def _blocks(path: Path, info: StreamInfo, group: Group, channels: Sequence[Channel]) -> Iterator[Block]:

@@ -1,11 +1,17 @@
-"""The facts in an EDF, BDF or GDF header that MNE does not pass on."""
+"""The facts in an EDF, BDF or GDF file that MNE does not pass on, or cannot read a record at a time."""
 
+import os
+import re
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from bci_limb_nodes.sources.files.problems import warn
 
 _FIXED_BYTES = 256
+#: An onset, perhaps a duration, and texts.
+_ANNOTATION_LIST = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)\x14(?:\0|$)")
 
 
 @dataclass(frozen=True)
@@ -15,7 +21,9 @@ class EdfHeader:
     units: tuple[str, ...] = ()
     transducers: tuple[str, ...] = ()
     #: EDF+D only: when each record starts, in seconds from the first.
-    record_starts_s: tuple[float, ...] = ()
+    record_starts_s: Sequence[float] = ()
+    #: The onset, duration and text of each.
+    annotations: Sequence[tuple[float, float, bytes]] = ()
 
 
 def read_edf_header(path: Path) -> EdfHeader:
@@ -42,17 +50,38 @@ def read_edf_header(path: Path) -> EdfHeader:
         n_records = (path.stat().st_size - first_byte) // sum(sizes)
         if n_records != int(_text(fixed[236:244])):
             warn(path, f"was cut short or never closed. Its {n_records} whole records are read.")
-        transducers = tuple(field(16, 80))
-        if fixed[193:197] != b"DF+D":
-            return EdfHeader(units, transducers)
-        # The first annotation of each record is the time at which that record starts.
-        clock = next(i for i, label in enumerate(field(0, 16)) if label.endswith("DF Annotations"))
-        starts_s = []
-        for record in range(n_records):
-            file.seek(first_byte + record * sum(sizes) + sum(sizes[:clock]))
-            starts_s.append(float(file.read(sizes[clock]).partition(b"\x14")[0]))
-        return EdfHeader(units, transducers, tuple(start_s - starts_s[0] for start_s in starts_s))
+        channels = [
+            (first_byte + sum(sizes[:i]), sizes[i])
+            for i, label in enumerate(field(0, 16))
+            if label.endswith("DF Annotations")
+        ]
+        parts = (
+            b"\0".join(os.pread(file.fileno(), size, start + record * sum(sizes)) for start, size in channels)
+            for record in range(n_records if channels else 0)
+        )
+        return EdfHeader(units, tuple(field(16, 80)), *_read_annotations(parts, has_pauses=fixed[193:197] == b"DF+D"))
+
+
+def _read_annotations(
+    parts: Iterator[bytes], has_pauses: bool
+) -> tuple[Sequence[float], list[tuple[float, float, bytes]]]:
+    """``parts`` has the annotation channels of each record. They begin with the time at which that record starts."""
+    starts_s, annotations, origin_s = array("d"), [], 0.0
+    for record, part in enumerate(parts):
+        lists = _ANNOTATION_LIST.findall(part)
+        if record == 0 and lists and not lists[0][2].partition(b"\x14")[0]:
+            origin_s = float(lists[0][0])
+        if has_pauses:
+            starts_s.append(float(part.partition(b"\x14")[0]) - origin_s)
+        annotations += [
+            # MNE writes the channel that an annotation is about after @@.
+            (float(onset) - origin_s, float(duration or 0), text.partition(b"@@")[0])
+            for onset, duration, texts in lists
+            for text in texts.split(b"\x14")
+            if text
+        ]
+    return starts_s, annotations
 
 
 def _text(field: bytes) -> str:
-    return field.partition(b"\0")[0].replace(b"\xc2\xb5", b"u").decode("latin-1").strip()
+    return re.sub(b"\xc2\xb5|\xce\xbc", b"u", field.partition(b"\0")[0]).decode("latin-1").strip()

@@ -9,7 +9,7 @@ from bci_limb_nodes.sources.files.channels import Channel, named_channel
 from bci_limb_nodes.sources.files.cues import TRIGGER_NAME
 
 _KINDS: dict[str, Kind] = {"eeg": "eeg", "exg": "eeg", "emg": "emg", "eog": "eog", "nirs": "nirs", "fnirs": "nirs"}
-_TRIGGER_TYPES = ("stim", "trigger", "trg", "marker", "markers")
+_TRIGGER_TYPES = ("stim", "stimulus", "trigger", "triggers", "trg", "marker", "markers", "event", "events")
 #: g.tec's Unicorn programs send these, in this order, with no labels.
 _UNICORN = (
     *("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"),
@@ -61,6 +61,11 @@ class Description:
         return self.content.lower() in _TRIGGER_TYPES or (len(self.entries) == 1 and not self.names_a_signal)
 
     @property
+    def holds_only_events(self) -> bool:
+        """Whether it has markers or trigger codes, and no signal, whatever rate it states."""
+        return self.is_markers or (self.content.lower() in _TRIGGER_TYPES and not self.rows().channels)
+
+    @property
     def marker_row(self) -> int:
         """Where an event's label is. Emotiv's comes between two times."""
         return next((row for row, entry in enumerate(self.entries) if entry.get("label") == "MarkerValue"), 0)
@@ -74,7 +79,7 @@ class Description:
         for row, entry in enumerate(entries):
             label = entry.get("label") or f"ch{row + 1}"
             content = (entry.get("type") or self.content).lower()
-            if content in _TRIGGER_TYPES or TRIGGER_NAME.fullmatch(label.removeprefix("Hardware")):
+            if content in _TRIGGER_TYPES or TRIGGER_NAME.fullmatch(label):
                 triggers.append(row)
             elif label.lower() in ("counter", "interpolate", "interpolated"):
                 special[label.lower().removesuffix("d")] = row

@@ -1,8 +1,9 @@
 """Takes the channels, annotations and triggers out of a file that MNE has opened."""
 
+import re
 import warnings
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,12 +16,16 @@ from bci_limb_nodes.errors import InputWarning
 from bci_limb_nodes.signals.blocks import Cue, Floats
 from bci_limb_nodes.signals.limits import check_limits
 from bci_limb_nodes.signals.quality import ELECTRODE_KINDS
-from bci_limb_nodes.sources.files.channels import Channel, microvolts_per, named_channel, placed_on_head
-from bci_limb_nodes.sources.files.contents import Group, spans_between
-from bci_limb_nodes.sources.files.cues import TRIGGER_NAME, trigger_cues
+from bci_limb_nodes.sources.files.channels import Channel, kind_of, named_channel, placed_on_head
+from bci_limb_nodes.sources.files.contents import Contents, Group, spans_between, without_skips
+from bci_limb_nodes.sources.files.cues import TRIGGER_NAME, marker
 from bci_limb_nodes.sources.files.problems import warn
+from bci_limb_nodes.sources.files.triggers import Trigger, channel_trigger, with_triggers
+from bci_limb_nodes.sources.files.units import is_other_quantity, may_be_voltage, microvolts_per
 
-_NO_UNIT = ("", "n/a", "-", "?", "a.u.", "au")
+Read = Callable[[list[int], int, int], Floats]
+#: Neuromag's channels that sum up its single lines, which have numbers.
+_SUMS, _LINE = ("STI101", "STI 014"), re.compile(r"STI ?\d{3}")
 
 
 @contextmanager
@@ -34,23 +39,40 @@ def quietly() -> Iterator[None]:
             warnings.warn(each.message, stacklevel=1)
 
 
-def group_of(path: Path, raw: Any, units: Sequence[str]) -> Group:
-    """``units`` has the unit in which MNE gives each channel."""
+def contents_of(path: Path, raw: Any, odd_units: Mapping[str, str] | None = None, read: Read | None = None) -> Contents:
+    """``odd_units`` has, by channel, the units that MNE did not understand. ``read`` stands in for its own reading."""
+    with quietly():
+        kinds, odd_units = raw.get_channel_types(), odd_units or {}
+        if {"hbo", "hbr", "fnirs_od"} & set(kinds):
+            warn(path, "holds processed NIRS, which is not decoded. Export the raw light intensities.")
+        # MNE has brought every voltage to volts. Only BrainVision may hold motion in other units than SI.
+        units = [
+            "V" if kind != "misc" else odd_units.get(name) or getattr(raw, "_orig_units", {}).get(name, "SI")
+            for name, kind in zip(raw.ch_names, kinds, strict=True)
+        ]
+        kinds = ["eeg" if name in odd_units else kind for name, kind in zip(raw.ch_names, kinds, strict=True)]
+        annotations = annotations_of(raw.annotations, raw.first_time)
+        group = without_skips(group_of(path, raw, units, kinds, read), annotations)
+        return Contents([group], with_triggers(annotations, triggers_of(path, raw, group)))
+
+
+def group_of(path: Path, raw: Any, units: Sequence[str], kinds: Sequence[str], read: Read | None = None) -> Group:
+    """``units`` has the unit in which MNE gives each channel, and ``kinds`` its type."""
     rate_hz = float(raw.info["sfreq"])
     check_limits(str(path), 1, rate_hz)
-    kinds = raw.get_channel_types()
     triggers = _trigger_rows(raw)
     channels = [
-        _channel(description, row, kinds[row], units[row])
+        replace(_channel(description, row, kinds[row], units[row]), is_bad=description["ch_name"] in raw.info["bads"])
         for row, description in enumerate(raw.info["chs"])
         if row not in triggers
     ]
 
-    def read(rows: list[int], start: int, stop: int) -> Floats:
+    def get_data(rows: list[int], start: int, stop: int) -> Floats:
         with np.errstate(all="ignore"):
             return np.asarray(raw.get_data(rows, start, stop, verbose="critical"))
 
-    return Group(placed_on_head(channels), rate_hz, spans_between(_readable_length(path, raw)), read)
+    n_times = int(raw.n_times) if read else _readable_length(path, raw)
+    return Group(placed_on_head(channels), rate_hz, spans_between(n_times), read or get_data)
 
 
 def _channel(description: dict[str, Any], row: int, kind: Any, unit: str) -> Channel:
@@ -62,7 +84,8 @@ def _channel(description: dict[str, Any], row: int, kind: Any, unit: str) -> Cha
     if channel.kind == "motion":
         # Emotiv writes the raw counts of its gyroscope, and calls them a voltage.
         return Channel(name, "misc", row) if microvolts_per(unit) else channel
-    if kind not in ELECTRODE_KINDS or not (microvolts_per(unit) or unit.lower() in _NO_UNIT):
+    is_named_electrode = kind_of(name, "misc") in ELECTRODE_KINDS and not is_other_quantity(unit)
+    if kind not in ELECTRODE_KINDS or not (may_be_voltage(unit) or is_named_electrode):
         return replace(channel, kind="misc")
     # Most formats call every channel EEG, so only another kind outranks the name.
     return channel if kind == "eeg" else replace(channel, kind=kind)
@@ -88,7 +111,7 @@ def _readable_length(path: Path, raw: Any) -> int:
 
 def annotations_of(annotations: Any, first_time_s: float = 0.0) -> list[Cue]:
     return [
-        Cue(float(onset_s - first_time_s), float(duration_s), _mended(str(label)).strip())
+        marker(float(onset_s - first_time_s), float(duration_s), _mended(str(label)).strip())
         for onset_s, duration_s, label in zip(
             annotations.onset, annotations.duration, annotations.description, strict=True
         )
@@ -107,13 +130,17 @@ def _trigger_rows(raw: Any) -> list[int]:
     return [row for row, name in enumerate(raw.ch_names) if kinds[row] == "stim" or TRIGGER_NAME.fullmatch(name)]
 
 
-def triggers_of(raw: Any, group: Group, mask: int = -1) -> list[Cue]:
-    """The cues of the first trigger channel that has any. Where one sums up the others, it comes first."""
-    for row in sorted(_trigger_rows(raw), key=lambda row: raw.ch_names[row] not in ("STI101", "STI 014")):
+def triggers_of(path: Path, raw: Any, group: Group, mask: int = -1) -> list[Trigger]:
+    """Every trigger channel, but for the single lines of one that sums them up."""
+    triggers: list[Trigger] = []
+    for row in sorted(_trigger_rows(raw), key=lambda row: raw.ch_names[row] not in _SUMS):
+        name = raw.ch_names[row]
+        if _LINE.fullmatch(name) and any(each.cues for each in triggers if each.name in _SUMS):
+            continue
         # A trigger that the file calls a voltage has been scaled down to volts.
-        is_stim = raw.get_channel_types()[row] == "stim"
-        gain = 1.0 if is_stim else raw._raw_extras[0].get("units", np.ones(row + 1))[row]
+        gain = 1.0
+        if (kind := raw.get_channel_types()[row]) != "stim":
+            gain = raw._raw_extras[0].get("units", [1e-6 if kind in ELECTRODE_KINDS else 1.0] * (row + 1))[row]
         pieces = ((index, values / gain) for index, values in group.pieces([row]))
-        if cues := trigger_cues(pieces, group.rate_hz, 0.0, mask):
-            return cues
-    return []
+        triggers.append(channel_trigger(path, name, pieces, group.rate_hz, mask=mask))
+    return triggers

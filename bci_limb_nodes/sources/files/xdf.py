@@ -3,7 +3,7 @@
 import io
 import logging
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,16 +15,20 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Cue, Floats
 from bci_limb_nodes.signals.limits import check_limits
 from bci_limb_nodes.sources.files.contents import Contents, Group, Span
-from bci_limb_nodes.sources.files.cues import code_label, trigger_cues
+from bci_limb_nodes.sources.files.cues import code_label
+from bci_limb_nodes.sources.files.event_names import class_names
 from bci_limb_nodes.sources.files.lsl_description import Description, Rows
 from bci_limb_nodes.sources.files.problems import warn
 from bci_limb_nodes.sources.files.spool import Spool
+from bci_limb_nodes.sources.files.triggers import HeldCodes, Trigger, channel_trigger, whole_codes, with_triggers
 from bci_limb_nodes.sources.files.xdf_chunks import SoundPart
 from bci_limb_nodes.sources.options import ReadOptions
 
 #: A stream keeps its stated rate unless it would then slip this far from the main stream.
 _MOST_SLIP_S = 0.02
 _NOTABLE_RATE_ERROR = 0.01
+#: A stream that lies this far from the main one was stamped by another clock.
+_OTHER_CLOCK_S = 600.0
 
 
 class _Refusal(BaseException):
@@ -49,25 +53,48 @@ def read_xdf(path: Path, options: ReadOptions) -> Contents:
     if not signals:
         return Contents([])
     signals.sort(key=_preference)
+    main = signals[0]
+    signals = [each for each in signals if _shares_clock(path, each.name, each.edges_s, main)]
     to_time_s = _time_line(path, signals)
     groups = [_group(signal, to_time_s(signal.edges_s)) for signal in signals]
-    markers = [each for each in streams if each["info"]["stream_id"] not in spools]
-    cues = [cue for stream in markers for cue in _marker_cues(path, stream, to_time_s)]
-    for signal, group in zip(signals, groups, strict=True):
-        for row in signal.rows.triggers:
-            cues = cues or trigger_cues(group.pieces([row]), group.rate_hz, group.start_s)
-    return Contents(groups, cues)
+    cues, triggers = list[Cue](), list[Trigger]()
+    for stream in streams:
+        if stream["info"]["stream_id"] in spools or not len(stream["time_series"]):
+            continue
+        description = _describe(stream["info"])
+        if not description.holds_only_events:
+            if description.names_a_signal:
+                warn(path, f"{description.name} is left out, as it states no sample rate.")
+        elif _shares_clock(path, description.name, stream["time_stamps"], main):
+            times_s = to_time_s(stream["time_stamps"])
+            if _is_sampled(description, times_s):
+                triggers += _sampled_triggers(path, description, times_s, stream["time_series"])
+            else:
+                labels = _marker_labels(description, stream["time_series"])
+                cues += [Cue(float(onset_s), 0.0, label) for onset_s, label in zip(times_s, labels, strict=True)]
+    triggers += [
+        channel_trigger(path, f"{signal.name} {row + 1}", group.pieces([row]), group.rate_hz, group.start_s)
+        for signal, group in zip(signals, groups, strict=True)
+        for row in signal.rows.triggers
+    ]
+    return Contents(groups, with_triggers(cues, triggers))
 
 
 def _load(path: Path) -> tuple[list[dict[str, Any]], dict[int, Spool]]:
     """The streams, with the samples of the regular ones moved to spools as they are read."""
     spools: dict[int, Spool] = {}
+    described: dict[int, Description] = {}
 
     def spool(values: Any, stamps: Floats, header: dict[str, Any], key: int) -> tuple[Any, Floats, dict[str, Any]]:
-        if isinstance(values, np.ndarray) and values.size and float(_text(header["info"], "nominal_srate")) > 0:
+        if key not in described:
+            described[key] = _describe(header["info"])
+            if described[key].holds_only_events:
+                _keep_stamps(header["info"])
+        is_signal = key in spools or (described[key].rate_hz > 0 and not described[key].holds_only_events)
+        if is_signal and values.size:
             try:
                 if key not in spools:
-                    _check_limits(path, _describe(header["info"]))
+                    _check_limits(path, described[key])
                     spools[key] = Spool(values.shape[1])
                 spools[key].append(values)
             except InputError as error:
@@ -82,6 +109,12 @@ def _load(path: Path) -> tuple[list[dict[str, Any]], dict[int, Spool]]:
     except _Refusal as refusal:
         raise refusal.args[0] from None
     return streams, spools
+
+
+def _keep_stamps(info: dict[str, Any]) -> None:
+    """pyxdf spreads the samples of a stream that states a rate evenly, unless its header says that some are dropped."""
+    description = next((each for each in info.get("desc", ()) if isinstance(each, dict)), {})
+    info["desc"] = [{**description, "synchronization": [{"can_drop_samples": ["true"]}]}]
 
 
 def _check_limits(path: Path, stream: Description) -> None:
@@ -117,6 +150,17 @@ def _preference(signal: _Signal) -> tuple[bool, bool]:
     return "eeg" not in kinds, kinds <= {"misc"}
 
 
+def _shares_clock(path: Path, name: str, stamps_s: Floats, main: _Signal) -> bool:
+    apart_s = max(stamps_s.min() - main.edges_s.max(), main.edges_s.min() - stamps_s.max())
+    if apart_s > _OTHER_CLOCK_S:
+        warn(
+            path,
+            f"{name} is left out: its time stamps lie {apart_s:.0f} s from those of {main.name}, and so are on another "
+            "clock. Have both programs stamp with LSL's local_clock(), or list the events in an _events.tsv.",
+        )
+    return not apart_s > _OTHER_CLOCK_S
+
+
 def _time_line(path: Path, signals: list[_Signal]) -> Callable[[Floats], Floats]:
     """Maps LSL time to the recording's time, which is the main stream's sample count over its stated rate."""
     main = signals[0]
@@ -143,19 +187,24 @@ def _group(signal: _Signal, edges_s: Floats) -> Group:
     return Group(signal.rows.channels, rate_hz, spans, signal.spool.read, max(0.0, round(float(edges_s[0, 0]), 6)))
 
 
-def _marker_cues(path: Path, stream: dict[str, Any], to_time_s: Callable[[Floats], Floats]) -> list[Cue]:
-    if not len(stream["time_series"]):
-        return []
-    description = _describe(stream["info"])
-    if not description.is_markers:
-        if description.names_a_signal:
-            warn(path, f"{description.name} is left out, as it states no sample rate.")
-        return []
-    row = description.marker_row
-    return [
-        Cue(float(onset_s), 0.0, value[row].strip() if description.is_text else code_label(value[row]))
-        for onset_s, value in zip(to_time_s(stream["time_stamps"]), stream["time_series"], strict=True)
-    ]
+def _is_sampled(stream: Description, times_s: Floats) -> bool:
+    """Whether a stream of codes really runs at its stated rate, so that only its changes are events."""
+    return not stream.is_text and 0 < float(np.ptp(times_s)) * stream.rate_hz < 4 * len(times_s) and stream.rate_hz > 1
+
+
+def _sampled_triggers(path: Path, stream: Description, times_s: Floats, values: Floats) -> Iterator[Trigger]:
+    for row, codes in enumerate(values.T):
+        held = HeldCodes(path, f"{stream.name} {row + 1}", stream.rate_hz)
+        held.add(0, whole_codes(codes.astype(np.float64)))
+        yield held.trigger(lambda position: float(times_s[position]))
+
+
+def _marker_labels(stream: Description, samples: Any) -> list[str]:
+    texts = [[each.strip() if stream.is_text else code_label(each) for each in sample] for sample in samples]
+    if stream.marker_row or len(stream.entries) == 1:
+        return [sample[stream.marker_row] for sample in texts]
+    keys = [f"{entry.get('label', '')} {row}".strip() for row, entry in enumerate(stream.entries)]
+    return class_names([dict(zip(keys, sample, strict=True)) for sample in texts])
 
 
 def _children(element: Any, *tags: str) -> list[Any]:

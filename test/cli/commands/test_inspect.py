@@ -3,7 +3,7 @@ import os
 
 from bci_limb_nodes.bags.signals import write_recording
 from support.bags import messages_of, write_bag
-from support.formats import write_table
+from support.formats import write_fif, write_table
 from support.processes import bci_limb
 from support.reading import CUES, noise, small_recording
 
@@ -36,3 +36,11 @@ def test_a_missing_rate_is_asked_for_and_a_flat_electrode_is_named(tmp_path):
     refused = bci_limb("inspect", path, check=False)
     assert refused.returncode == 1 and "--rate" in refused.stderr
     assert "flat:     C4\n" in bci_limb("inspect", path, "--rate", 100, "--channel-names", "C3,C4,Cz").stdout
+
+
+def test_the_times_of_the_events_and_all_that_is_marked_bad_are_shown(tmp_path):
+    marks = [(1, 2, "left"), (4, 2, "left"), (7, 3, "left"), (10, 2, "left"), (13, 1.5, "BAD_move")]
+    path = write_fif(tmp_path / "a.fif", {"C3": "eeg", "C4": "eeg"}, noise(2, 1500) * 1e-6, 100, marks, bads=["C4"])
+    shown = " ".join(bci_limb("inspect", path).stdout.split())
+    assert "marked bad: C4 events: 4 4 left at 1.00, 4.00, 7.00, ... s, usually for 2.00 s" in shown
+    assert shown.endswith("stretches marked bad: 1 at 13.00 s, for 1.50 s")

@@ -9,7 +9,7 @@ from bci_limb_nodes.sources.files.lsl_description import Description
 from bci_limb_nodes.sources.live.lsl_metadata import stream_track
 from bci_limb_nodes.sources.options import ReadOptions
 from support import formats
-from support.reading import contents, events, noise, read, samples, spans
+from support.reading import contents, events, input_warnings, noise, read, samples, spans
 
 pytestmark = pytest.mark.filterwarnings("error::bci_limb_nodes.errors.InputWarning")
 VALUES = noise(2, 1000)
@@ -35,7 +35,8 @@ def test_edf_gives_samples_and_annotations(tmp_path, suffix):
 @pytest.mark.parametrize(("unit", "microvolts"), [("uV", 1), ("uv", 1), ("mV", 1e3), ("V", 1e6), ("nV", 1e-3), ("", 1)])
 def test_edf_units_become_microvolts(tmp_path, unit, microvolts):
     path = formats.write_edf(tmp_path / "a.edf", [("C3", VALUES[0], 100, unit)])
-    np.testing.assert_allclose(samples(read(path).stream("eeg"))[0] / microvolts, VALUES[0], atol=1e-4)
+    with input_warnings("ignore" if microvolts > 1 else "error"):
+        np.testing.assert_allclose(samples(read(path).stream("eeg"))[0] / microvolts, VALUES[0], atol=1e-4)
 
 
 def test_edf_channels_keep_their_own_rate_and_kind(tmp_path):
@@ -187,7 +188,8 @@ def test_an_xdf_stream_reads_as_it_does_live(tmp_path, name, channels, wanted):
     live = Description(name, name, 100, False, [{"label": label, "unit": unit} for label, unit in channels])
     info, members = stream_track("lsl:Amp", live, ReadOptions()).streams()[0]
     assert (info.kind, info.channels) == ("eeg", wanted)
-    assert_holds(read(path).stream("eeg"), wanted, 100, [values[each.row] * each.scale for each in members])
+    with input_warnings("ignore"):
+        assert_holds(read(path).stream("eeg"), wanted, 100, [values[each.row] * each.scale for each in members])
 
 
 def test_emotiv_markers_in_an_xdf_are_named_for_their_value(tmp_path):
@@ -221,7 +223,7 @@ NIRS_NAMES = ("S1_D1 760", "S1_D1 850", "S1_D2 760", "S1_D2 850")
         (np.arange(100) / 10, (2, 5), {}),
         (np.arange(100) / 10, (2, 5), {"compact": True}),
         (30 + np.arange(100) / 10, (32, 5), {}),
-        (np.arange(100) * 100, (2000, 5000), {"time_unit": "ms"}),
+        (np.arange(100) * 100, (2, 5), {"time_unit": "ms"}),
         ([1.0, 0.1], (3, 5), {}),
     ],
 )
@@ -273,7 +275,8 @@ def test_biopac_channels_are_electrodes_only_by_name(tmp_path):
     assert_holds(recording.stream("emg"), ("EMG100C",), 500, VALUES[:1] * 1000)
     assert recording.stream("misc").info.channels == ("CH2 Input",)
     assert events(recording) == [(0.5, 4, "grasp")]
-    assert_holds(read(path, channel_names=("-", "C3")).stream("eeg"), ("C3",), 500, VALUES[1:] * 1000)
+    with pytest.warns(InputWarning, match="far more than EEG"):
+        assert_holds(read(path, channel_names=("-", "C3")).stream("eeg"), ("C3",), 500, VALUES[1:] * 1000)
 
 
 @pytest.mark.parametrize("name", ["run.edf", "run_eeg.edf"])

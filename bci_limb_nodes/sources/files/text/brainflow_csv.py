@@ -1,5 +1,6 @@
 """The layout of a file from BrainFlow's ``DataFilter.write_file``, which has no header and names no board."""
 
+import math
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -27,15 +28,21 @@ def brainflow_layout(table: Table, board: str | None) -> Layout:
     choice = f"Boards with {table.width} columns: {', '.join(fitting) or 'none'}."
     if board is not None:
         name = next((name for name, each in fitting.items() if str(each["id"]) == board), board_name(board))
-        if name not in fitting:
-            if (motion := _motion_preset(board, table.width)) is not None:
-                return motion
+        main = board_layout(name, fitting[name]) if name in fitting else None
+        if not (presets := [each for each in (main, _motion_preset(board, table.width)) if each]):
             raise InputError(f"{table.path}: was not written for --board {board}. {choice}")
-        return board_layout(name, fitting[name])
+        return min(presets, key=lambda layout: _rate_misfit(table, layout))
     first, *others = (board_layout(name, description) for name, description in fitting.items())
     if any(other != first for other in others):
         raise InputError(f"{table.path}: is a BrainFlow file that does not name its board. Give --board. {choice}")
     return first
+
+
+def _rate_misfit(table: Table, layout: Layout) -> float:
+    """Where two presets of a board have as many columns, only the pace of the rows tells them apart."""
+    times_s = [] if layout.clock is None else table.first_numbers(layout.clock)
+    length_s = times_s[-1] - times_s[0] if times_s else 0.0
+    return abs(math.log(length_s * layout.rate_hz / len(times_s))) if length_s > 0 and layout.rate_hz else math.inf
 
 
 def _motion_preset(board: str, width: int) -> Layout | None:
@@ -82,7 +89,7 @@ def board_layout(name: str, description: dict[str, Any]) -> Layout:
         counter=description.get("package_num_channel"),
         is_ganglion=name in ("ganglion", "ganglion_native"),
         clock=description.get("timestamp_channel"),
-        marker=description.get("marker_channel"),
+        markers=tuple(filter(None, [description.get("marker_channel")])),
     )
 
 

@@ -6,12 +6,11 @@ import unicodedata
 from datetime import UTC, datetime
 from pathlib import Path
 
+from bci_limb_nodes.sources.files.code_page import decoded
 from bci_limb_nodes.sources.files.cues import code_label
-from bci_limb_nodes.sources.files.problems import warn
 
 _MISSING = frozenset({"", "nan", "n/a", "na", "null", "#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?"})
 _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\ufeff]")
-_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 #: Full-width letters and digits, the minus sign and the no-break space.
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-"), 0xA0: ord(" ")}
 _DRESSED_NUMBER = re.compile(r"[-+(]?(\d{1,3}([.,'\s]\d{3})+|\d+)([.,]\d+)?[-)]?")
@@ -47,10 +46,7 @@ def parse_time_s(cell: str) -> float:
 
 def clean_text(path: Path, cell: str) -> str:
     """A name without control characters, and with its accents in one form."""
-    if _NOT_UTF8.search(cell):
-        cell = _NOT_UTF8.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), cell)
-        warn(path, f"is not UTF-8, so {cell.strip()!r} was read as Windows-1252. If that is wrong, save it as UTF-8.")
-    return unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", cell).translate(_PLAIN_FORMS).strip())
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", decoded(path, cell)).translate(_PLAIN_FORMS).strip())
 
 
 def clean_label(path: Path, cell: str) -> str:

@@ -25,18 +25,26 @@ class Columns:
     times: Floats
     labels: NDArray[np.object_]
     trials: NDArray[np.object_] | None
+    #: Both have shape (n_rows, n_columns).
+    markers: NDArray[np.object_]
+    event_lists: NDArray[np.object_]
+    #: The markers in rows of their own, each with the place of the next sample.
+    between: list[tuple[int, str]]
 
 
 def read_columns(table: Table, layout: Layout) -> Iterator[Columns]:
     signals = [channel.row for channel in layout.channels]
     motion = [i for i, channel in enumerate(layout.channels) if channel.kind == "motion"]
-    label = layout.marker if layout.label is None else layout.label
     clock_is_text = layout.clock is not None and table.is_text(layout.clock)
     numeric = signals + [i for i in (layout.counter, None if clock_is_text else layout.clock) if i is not None]
-    textual = [i for i in (label, layout.trial, layout.clock if clock_is_text else None) if i is not None]
+    events = [*layout.markers, *layout.event_lists]
+    textual = events + [
+        i for i in (layout.label, layout.trial, layout.clock if clock_is_text else None) if i is not None
+    ]
     held = np.zeros(len(motion))
     feels_gravity = any(layout.channels[i].name.startswith("accel") for i in motion)
     n_impedances = n_missing = 0
+    latest_time = -np.inf
     for rows in read_rows(table, numeric, textual):
         numbers = dict(zip(numeric, np.where(np.isinf(rows.numbers), np.nan, rows.numbers).T, strict=True))
         texts = dict(zip(textual, rows.texts.T, strict=True))
@@ -47,19 +55,33 @@ def read_columns(table: Table, layout: Layout) -> Iterator[Columns]:
             times = np.array([parse_time_s(text) for text in texts[layout.clock]])
         kept = ~(counts > _LAST_GANGLION_SAMPLE_PACKET) if layout.is_ganglion else np.isnan(absent)
         n_impedances += int(np.sum(~kept))
-        if not kept.any():
-            continue
+        markers, is_empty = rows.texts[:, : len(layout.markers)], np.isnan(rows.numbers[:, : len(signals)]).all(axis=1)
+        empty_rows = np.flatnonzero(is_empty).tolist()
+        between = [(row, cell) for row in empty_rows for cell in markers[row] if _is_marker(table, cell)]
+        kept[[row for row, _ in between]] = False
+        if table.export.has_own_clocks:
+            # A column that has ended is filled up with nothing, or with zeros.
+            latest = np.fmax.accumulate(np.r_[latest_time, times])
+            kept &= ~(is_empty & np.isnan(times)) & ~((times == 0) & (latest[:-1] > 0))
+            latest_time = latest[-1]
         samples = rows.numbers[kept, : len(signals)]
         samples[:, motion] = _hold(samples[:, motion], held, feels_gravity)
-        held = samples[-1, motion]
+        held = samples[-1, motion] if len(samples) else held
         n_missing += int(np.sum(~np.isfinite(samples)))
-        labels = np.full(len(kept), "", object) if label is None else texts[label]
+        labels = np.full(len(kept), "", object) if layout.label is None else texts[layout.label]
         trials = None if layout.trial is None else texts[layout.trial][kept]
-        yield Columns(samples, counts[kept], times[kept], labels[kept], trials)
+        event_lists, places = rows.texts[kept, len(layout.markers) : len(events)], np.cumsum(kept)
+        between = [(int(places[row]), cell) for row, cell in between]
+        yield Columns(samples, counts[kept], times[kept], labels[kept], trials, markers[kept], event_lists, between)
     if n_impedances:
         warn(table.path, f"{n_impedances} rows hold impedances and no samples, and are left out.")
     if n_missing:
         warn(table.path, f"{n_missing} values are empty or not finite, and count as missing.")
+
+
+def _is_marker(table: Table, cell: str) -> bool:
+    number = table.dialect.number(cell)
+    return number is None or abs(number) > 0
 
 
 def _hold(motion: Floats, held: Floats, feels_gravity: bool) -> Floats:

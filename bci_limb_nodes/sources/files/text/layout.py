@@ -19,7 +19,9 @@ class Layout:
     clock: int | None = None
     #: Names the class of every row.
     label: int | None = None
-    #: Holds 0 or nothing, except at events.
-    marker: int | None = None
+    #: Each holds 0 or nothing, except at events.
+    markers: tuple[int, ...] = ()
+    #: The lists of a row's events, of their times and of their lengths.
+    event_lists: tuple[int, ...] = ()
     #: Tells apart trials that follow each other and have one label.
     trial: int | None = None

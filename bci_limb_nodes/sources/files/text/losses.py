@@ -17,6 +17,9 @@ _GANGLION_PACKETS = 100
 #: Rows arrive in bursts, but never this far apart unless the recording was paused.
 _PAUSE_S = 1.0
 _NEARBY_ROWS = 8
+#: A clock that wanders comes back within this time, and a delay that outlasts it by this many samples is a loss.
+_WANDER_S, _LASTING = 4.0, 0.3
+_MOST_REACH = 4096
 _LONGEST_PAUSE_S = 24 * 3600
 
 
@@ -56,26 +59,50 @@ class CounterLosses:
 
 
 class EvenClockLosses:
-    """Finds the long steps in times of sampling. Only nearby rows are compared, so the rate may be a little off."""
+    """Finds the steps in times of sampling that are not made up for, as those of a clock that wanders are."""
 
-    def __init__(self) -> None:
-        self._before_s = np.full(_NEARBY_ROWS, np.nan)
+    def __init__(self, rate_hz: float) -> None:
+        """``rate_hz`` is the one that the clock itself shows."""
+        self._rate_hz = rate_hz
+        self._reach = round(min(max(_WANDER_S * rate_hz, 4 * _NEARBY_ROWS), _MOST_REACH))
+        #: The times from row ``_first`` on. Those before row ``_judged`` are only there to be compared with.
+        self._times_s = np.zeros(0)
+        self._first, self._judged = 0, 1
         self._gaps: list[Gap] = []
 
     def add(self, position: int, counts: Floats, times_s: Floats, rate_hz: float) -> None:
         """Take the next rows. ``times_s`` is NaN where the clock is missing."""
-        times_s = np.concatenate([self._before_s, times_s])
-        delays = times_s * rate_hz - np.arange(len(times_s))
-        for i in np.flatnonzero(np.diff(delays)[_NEARBY_ROWS - 1 :] > 0.6):
-            row = i + _NEARBY_ROWS
-            # A time that is merely late, or that follows an early one, is made up for within a few rows.
-            lost = round(np.nanmin(delays[row : row + _NEARBY_ROWS]) - np.nanmax(delays[row - 2 : row]))
-            if lost > 0:
-                self._gaps.append((position + int(i), lost))
-        self._before_s = times_s[-_NEARBY_ROWS:]
+        self.add_times(times_s)
+
+    def add_times(self, times_s: Floats) -> None:
+        self._times_s = np.concatenate([self._times_s, times_s])
+        self._judge(len(self._times_s) - self._reach)
+        n_spent = max(0, self._judged - self._first - self._reach)
+        self._times_s, self._first = self._times_s[n_spent:], self._first + n_spent
 
     def gaps(self) -> list[Gap]:
+        self._judge(len(self._times_s))
         return self._gaps
+
+    def _judge(self, stop: int) -> None:
+        start = self._judged - self._first
+        if stop <= start:
+            return
+        delays = self._times_s * self._rate_hz - np.arange(len(self._times_s))
+        for row in (start + np.flatnonzero(np.diff(delays[start - 1 : stop]) > 0.6)).tolist():
+            if lost := self._lost(delays[max(0, row - self._reach) : row], delays[row : row + self._reach]):
+                self._gaps.append((self._first + row, lost))
+        self._judged = self._first + stop
+
+    def _lost(self, before: Floats, after: Floats) -> int:
+        """Both have the delays, in samples, on one side of a long step."""
+        lost = round(np.nanmin(after[:_NEARBY_ROWS]) - np.nanmax(before[-2:]))
+        if lost <= 0 or np.nanmin(after) - np.nanmax(before) < _LASTING:
+            return 0
+        # At an end of the file there is no time to make up for a step, so it must be larger than those that go back.
+        is_at_end = min(len(before), len(after)) < self._reach
+        falls = np.nan_to_num(-np.diff(np.concatenate([before, after])))
+        return 0 if is_at_end and (falls > 0.6).sum() > 2 and lost <= 2 * falls.max() + 1 else int(lost)
 
 
 class ArrivalLosses:

@@ -8,8 +8,9 @@ import re
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.sources.files.channels import named_channel
+from bci_limb_nodes.sources.files.text.exports import PLAIN
+from bci_limb_nodes.sources.files.text.headings import columns_called, holds_acceleration, stated_rate_hz
 from bci_limb_nodes.sources.files.text.layout import Layout
-from bci_limb_nodes.sources.files.text.plain import LABEL, MARKER, columns_called, holds_acceleration, stated_rate_hz
 from bci_limb_nodes.sources.files.text.table import Table
 
 
@@ -21,7 +22,7 @@ def openbci_layout(table: Table) -> Layout:
     names = [name.lower() for name in table.names]
     electrodes = [i for i, name in enumerate(names) if name.startswith("exg channel")]
     dates = [i for i in range(table.width) if table.holds_dates(i)]
-    labels, markers = columns_called(names, LABEL), columns_called(names, MARKER)
+    labels, markers = columns_called(names, PLAIN.label), columns_called(names, PLAIN.marker)
     clocks = dates + [i for i in range(table.width) if table.is_text(i) and i not in labels + markers]
     if electrodes:
         electrodes.sort(key=lambda i: (len(names[i]), names[i]))
@@ -33,7 +34,7 @@ def openbci_layout(table: Table) -> Layout:
         if not all(holds_acceleration(table, i) for i in accel):
             accel = []
     # BrainFlow's marker comes right after its clock, even where the header only calls it Other.
-    markers += [i + 1 for i in dates[:1] if i + 1 < table.width and i + 1 not in clocks]
+    markers += [i + 1 for i in dates[:1] if i + 1 < table.width and i + 1 not in clocks + labels + markers]
     return Layout(
         [named_channel(f"EXG Channel {number}", i) for number, i in enumerate(electrodes)]
         + [named_channel(f"accel_{axis}", i) for axis, i in zip("xyz", accel, strict=False)],
@@ -42,7 +43,7 @@ def openbci_layout(table: Table) -> Layout:
         is_ganglion=len(electrodes) == 4 and "wifi" not in "".join(table.preamble).lower(),
         clock=next(iter(clocks), None),
         label=next(iter(labels), None),
-        marker=next(iter(markers), None),
+        markers=tuple(markers),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Floats
 from bci_limb_nodes.sources.files.problems import warn
+from bci_limb_nodes.sources.files.text.exports import find
 from bci_limb_nodes.sources.files.text.table import COMMENT_MARKS, Table, is_comment, read_lines
 
 _CHUNK_LINES = 4096
@@ -25,7 +26,9 @@ class Rows:
 
 def read_rows(table: Table, numeric: Sequence[int], textual: Sequence[int]) -> Iterator[Rows]:
     """Every row of a table. A last line that was cut short is left out with a warning."""
-    lines = islice(read_lines(table.path), len(table.preamble), None)
+    lines: Iterator[str] = islice(read_lines(table.path), len(table.preamble), None)
+    if table.export.end:
+        lines = takewhile(lambda line: not find(table.export.end, line), lines)
     line_number = len(table.preamble) + 1
     following = list(islice(lines, _CHUNK_LINES))
     while chunk := following:
@@ -93,7 +96,7 @@ def _is_filler(table: Table, cells: list[str]) -> bool:
 def _shape_problem(table: Table, cells: list[str]) -> str | None:
     is_long = any(map(str.strip, cells[table.width :]))
     # Some programs leave out the empty cells at the end of a row.
-    is_short = any(all(table.column(i)) for i in range(len(cells), table.width))
+    is_short = len(cells) < table.n_filled and not table.export.has_own_clocks
     return f"has {len(cells)} values, and the others have {table.width}" if is_long or is_short else None
 
 

@@ -5,25 +5,28 @@ import csv
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from statistics import median_high
 
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.sources.files.channels import microvolts_per
+from bci_limb_nodes.sources.files.cues import TRIGGER_NAME
 from bci_limb_nodes.sources.files.text.cells import clean_text, is_word, parse_number
 from bci_limb_nodes.sources.files.text.clock import DATES_S
+from bci_limb_nodes.sources.files.text.exports import Export, find, recognise
+from bci_limb_nodes.sources.files.units import is_other_quantity, is_unstated, microvolts_per
 
 COMMENT_MARKS = ("#", "%", "```")
 _HEAD_LINES = 200
+#: Some programs write a title line or two for each channel.
+_MOST_TITLES = 1000
 _LONGEST_LINE = 100_000
-_FORMATS = "EDF, BDF, GDF, BrainVision, FIF, XDF, SNIRF, NIRx, Biopac .acq, CSV or a ROS 2 bag"
+_FORMATS = "EDF or another format that MNE reads, XDF, Biopac .acq, CSV or a ROS 2 bag"
 _DECIMAL_COMMA = re.compile(r"\s*[-+\N{MINUS SIGN}]?\d+,\d+([eE][-+]?\d+)?\s*")
 _DECIMAL_POINT = re.compile(r"\s*[-+\N{MINUS SIGN}]?\d*\.\d+([eE][-+]?\d+)?\s*")
-_OTHER_UNITS = frozenset({"", "-", "s", "ms", "us", "g", "mg", "m/s2", "m/s^2", "deg/s", "dps", "rad/s", "a.u."})
 
 
 class NoRowsError(InputError):
@@ -67,10 +70,17 @@ class Table:
     units: tuple[str, ...]
     #: The cells of the first rows, to tell what each column holds.
     head: tuple[list[str], ...]
+    export: Export
 
     @property
     def width(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def n_filled(self) -> int:
+        """The number of columns up to the last that most of the first rows reach, and that none leaves empty."""
+        columns = enumerate(map(self.column, range(self.width)), 1)
+        return max((number for number, cells in columns if all(cells) and 2 * len(cells) >= len(self.head)), default=0)
 
     def column(self, index: int) -> list[str]:
         """The first cells of a column."""
@@ -129,24 +139,36 @@ def _encoding(path: Path) -> str:
 
 def find_table(path: Path) -> Table:
     """Look at the first lines of a file, to learn how to read the others."""
-    lines = list(islice(read_lines(path), _HEAD_LINES))
-    filled = [i for i, line in enumerate(lines) if line.strip(",; \t\n") and not is_comment(line)]
+    n_titles = sum(line[:1].isalpha() and ": " in line for line in islice(read_lines(path), _MOST_TITLES))
+    lines = list(islice(read_lines(path), _HEAD_LINES + 2 * n_titles))
+    export = recognise(lines)
+    headings = next((i for i, line in enumerate(lines) if find(export.headings, line)), None)
+    start = 0 if headings is None else headings + 1
+    stop = next((i for i in range(start, len(lines)) if find(export.end, lines[i])), len(lines))
+    filled = [i for i in range(start, stop) if lines[i].strip(",; \t\n") and not is_comment(lines[i])]
     late = [lines[i] for i in filled[len(filled) // 2 :]]
     from_openbci = any("%OpenBCI" in line for line in lines)
     dialect = _dialect(late, from_openbci)
     rows = {i: dialect.cells(lines[i]) for i in filled}
-    first = _first_row(rows, dialect)
+    if headings is None:
+        first = _first_row(rows, dialect)
+    else:
+        first = next((i for i, row in rows.items() if dialect.count_numbers(row) or row[0][:1].isdigit()), None)
     if first is None:
         raise NoRowsError(f"{path}: has no rows of numbers. Give a recording: {_FORMATS}.")
     head = [rows[i] for i in filled if i >= first]
-    width = Counter(map(len, head)).most_common(1)[0][0]
-    names, units = _header(path, lines[:first], dialect, width)
+    if headings is None:
+        names, units = _header(path, lines[:first], dialect, head)
+    else:
+        names = tuple(_cells(path, lines[headings], dialect))
+        below = (_bare(_cells(path, lines[i], dialect), len(names)) for i in filled if i < first)
+        units = next((row for row in below if any(map(_is_unit, filter(None, row)))), ("",) * len(names))
     # In place of names, pandas numbers the columns, and one version of the OpenBCI GUI writes zeros.
     if not any(names) and (
         _counts_up(head[0]) or (from_openbci and all(dialect.number(cell) == 0 for cell in head[0]))
     ):
         first, head = first + 1, head[1:]
-    return Table(path, dialect, tuple(lines[:first]), names, units, tuple(head))
+    return Table(path, dialect, tuple(lines[:first]), names, units, tuple(head), export)
 
 
 def _dialect(lines: list[str], from_openbci: bool) -> Dialect:
@@ -187,21 +209,38 @@ def _counts_up(cells: list[str]) -> bool:
     return len(digits) > 2 and any(digits == [str(i + first) for i in range(len(digits))] for first in (0, 1))
 
 
-def _header(path: Path, lines: list[str], dialect: Dialect, width: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _header(
+    path: Path, lines: list[str], dialect: Dialect, head: list[list[str]]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names and the units in the lines just above the first row."""
+    width = Counter(map(len, head)).most_common(1)[0][0]
     units = blank = ("",) * width
     for line in reversed(lines):
-        cells = [clean_text(path, cell) for cell in dialect.cells(line.lstrip("#% "))]
-        padded = (*cells, *blank)[:width]
-        bare = tuple(cell.strip("[]()") for cell in padded)
+        cells = _cells(path, line, dialect)
         if not any(cells) or (is_comment(line) and (len(cells) != width or re.search("[:=]", line))):
             continue
-        if all(microvolts_per(cell) or cell.lower() in _OTHER_UNITS for cell in bare):
-            units = bare
+        if all(map(_is_unit, _bare(cells, width))):
+            units = _bare(cells, width)
         elif sum(map(bool, cells)) * 2 <= width or "title:" in line:
             break
-        elif any(cells[width:]):
-            raise InputError(f"{path}: its header has {len(cells)} names and its rows have {width} values. Mend it.")
+        elif not any(cells[width:]):
+            return (*cells, *blank)[:width], units
+        # Some programs write the last cells of a row only where it has an event.
+        elif len(cells) in map(len, head) or all(map(TRIGGER_NAME.match, filter(None, cells[width:]))):
+            return tuple(cells), _bare(units, len(cells))
         else:
-            return padded, units
+            raise InputError(f"{path}: its header has {len(cells)} names and its rows have {width} values. Mend it.")
     return blank, units
+
+
+def _cells(path: Path, line: str, dialect: Dialect) -> list[str]:
+    return [clean_text(path, cell) for cell in dialect.cells(line.lstrip("#% "))]
+
+
+def _bare(cells: Sequence[str], width: int) -> tuple[str, ...]:
+    """Units without their brackets, one for each column."""
+    return tuple(cell.strip("[]()") for cell in (*cells, *[""] * width)[:width])
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(microvolts_per(cell)) or is_unstated(cell) or is_other_quantity(cell)

@@ -95,9 +95,12 @@ def test_brainflow_asks_for_a_board_that_its_columns_do_not_tell(tmp_path, separ
 
 
 def test_brainflow_motion_units_in_a_file(tmp_path):
-    rows = ([i, 0, 0, 1000, 90_000, 0, 0, 5, 5, 5, DATE_S + i / 250, 0] for i in range(100))
+    rows = ([i, 0, 0, 1000, 90_000, 0, 0, 5, 5, 5, DATE_S + i / 20, 0] for i in range(100))
     motion = read(write_table(tmp_path / "a.csv", [], rows, "\t"), board="explore_8_chan").stream("motion")
     np.testing.assert_allclose(samples(motion)[:, -1], [0, 0, GRAVITY, math.pi / 2, 0, 0], rtol=1e-6)
+    rows = ([i, *VALUES[:8, i], 0, DATE_S + i / 250, 0] for i in range(100))
+    eeg = read(write_table(tmp_path / "b.csv", [], rows, "\t"), board="explore_8_chan").stream("eeg")
+    np.testing.assert_array_equal(samples(eeg), VALUES[:8, :100])
 
 
 def test_a_ganglion_loses_two_samples_with_each_packet(tmp_path):
