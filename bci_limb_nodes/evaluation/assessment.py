@@ -14,6 +14,7 @@ from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.models.pipeline import Decision, Pipeline
 from bci_limb_nodes.robots.profile import Profile, load_profile
 from bci_limb_nodes.signals.blocks import is_resting
+from bci_limb_nodes.signals.channels import canonical
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.training.emg_teacher import emg_annotations, muscles_of
 
@@ -74,7 +75,7 @@ def assess(
     ]
     if overlap := find_overlap(recordings, model.decoder.kind, model.decoder.channels_of(model.decoder.kind)):
         cautions.append(f"{overlap}, so its cues count twice and the interval is too narrow. Leave one of them out.")
-    cautions += _coverage(run_annotations, metrics, classes)
+    cautions += _marked_channels(model, recordings) + _coverage(run_annotations, metrics, classes)
     for caution in cautions:
         warnings.warn(caution, InputWarning, stacklevel=2)
     return Assessment(model, traces, metrics, "emg" if by_emg else "cues", joints, trained_on, tuple(cautions))
@@ -84,8 +85,11 @@ def _cue_annotations(model: Model, recording: Recording, labels: Mapping[str, st
     if labels is not None:
         return cue_annotations(recording, labels)
     # A recording from another program may name its events for the classes themselves.
-    stored = cue_annotations(recording, model.labels)
-    return stored if stored.cues else cue_annotations(recording, None)
+    stored = cue_annotations(recording, model.labels or {})
+    classes = model.layout.classes
+    others = {cue.label: cue.label for cue in recording.cues if cue.label.rpartition("/")[0] not in classes}
+    plain = cue_annotations(recording, others | {name: name for name in classes})
+    return stored if stored.cues and _has_movement(stored, classes) >= _has_movement(plain, classes) else plain
 
 
 def _emg_annotations(model: Model, recordings: Sequence[Recording], cautions: list[str]) -> list[Annotations]:
@@ -132,6 +136,16 @@ def _joints(
     return joint_errors(traces, efforts, classes, profile)
 
 
+def _marked_channels(model: Model, recordings: Sequence[Recording]) -> list[str]:
+    used = set(map(canonical, model.layout.channels))
+    return [
+        f"{recording.name}: marks {', '.join(marked)} as bad, which the model uses all the same. To leave a channel "
+        "out, mark it in a training run and train again."
+        for recording in recordings
+        if (marked := [name for stream in recording.streamed() for name in stream.bad if canonical(name) in used])
+    ]
+
+
 def _coverage(run_annotations: Sequence[Annotations], metrics: Metrics, classes: Sequence[str]) -> list[str]:
     cautions = []
     if foreign := sorted(
@@ -139,6 +153,7 @@ def _coverage(run_annotations: Sequence[Annotations], metrics: Metrics, classes:
     ):
         more = f" and {len(foreign) - 10} more" if len(foreign) > 10 else ""
         cautions.append(f"Cues for which the model has no class are not scored: {', '.join(foreign[:10])}{more}.")
-    if absent := [name for name, row in zip(classes, metrics.confusion, strict=True) if not row.any()]:
+    absent = [name for name, row in zip(classes, metrics.confusion, strict=True) if not row.any()]
+    if absent and not metrics.is_rest_only:
         cautions.append(f"No cue asks for {', '.join(absent)}, so accuracy and chance cover only the other classes.")
     return cautions

@@ -26,6 +26,11 @@ class Metrics:
     held: float
 
     @property
+    def is_rest_only(self) -> bool:
+        """Without a cue of movement there is no accuracy: a limb that never moves would score 100%."""
+        return not self.delays_s
+
+    @property
     def false_starts_per_minute(self) -> float | None:
         return 60 * self.n_false_starts / self.rest_s if self.rest_s else None
 

@@ -16,11 +16,14 @@ _NOTABLE = 0.01
 
 def as_json(assessment: Assessment) -> dict[str, Any]:
     metrics, score, joints = assessment.metrics, assessment.metrics.score, assessment.joints
-    return {
-        "format_version": FORMAT_VERSION,
+    accuracy = {
         "balanced_accuracy": score.balanced_accuracy,
         "interval": [score.low, score.high],
         "chance": score.chance,
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        **(dict.fromkeys(accuracy) if metrics.is_rest_only else accuracy),
         "classes": list(assessment.model.layout.classes),
         "confusion_matrix": metrics.confusion.tolist(),
         "right": score.right,
@@ -40,9 +43,10 @@ def as_json(assessment: Assessment) -> dict[str, Any]:
 
 
 def as_lines(assessment: Assessment) -> list[str]:
+    accuracy, *shares = describe_score(assessment.metrics.score)
     return [
         scope(assessment),
-        *describe_score(assessment.metrics.score),
+        *(shares if assessment.metrics.is_rest_only else [accuracy, *shares]),
         *_timing(assessment.metrics),
         "",
         *_confusion(assessment),
@@ -54,7 +58,8 @@ def as_lines(assessment: Assessment) -> list[str]:
 
 def scope(assessment: Assessment) -> str:
     metrics, n_recordings = assessment.metrics, len(assessment.traces)
-    what = "cues" if assessment.scored_against == "cues" else "movements and rests that the EMG shows"
+    s = "s" * (metrics.score.n_cues != 1)
+    what = f"cue{s}" if assessment.scored_against == "cues" else f"movement{s} and rest{s} that the EMG shows"
     held = f" A poor signal forced rest in {metrics.held:.0%} of the decisions." * (metrics.held >= _NOTABLE)
     once = assessment.model.decoder.scorer.note
     where = f"{n_recordings} recording{'s' * (n_recordings > 1)}"

@@ -6,6 +6,7 @@ from sklearn.metrics import balanced_accuracy_score
 
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.evaluation.assessment import assess
+from bci_limb_nodes.evaluation.report import render_report
 from bci_limb_nodes.evaluation.summary import as_json, as_lines, judgement
 from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import Cue
@@ -90,3 +91,16 @@ def test_without_emg_the_cues_still_score(run):
 def test_a_copy_of_a_run_draws_a_caution(run):
     (caution,) = assess(model_of(), [run, replace(run, name="copy")]).cautions
     assert caution.startswith(f"copy: repeats the signal of {run.name}")
+
+
+def test_nothing_but_rest_gives_false_starts_and_no_accuracy(run):
+    assessment = assess(model_of(), [replace(run, cues=(Cue(0, 120, "rest"),))])
+    text, found = "\n".join(as_lines(assessment)), as_json(assessment)
+    assert "against 1 cue," in text and "False starts" in text and "accuracy" not in text and "Chance" not in text
+    assert (found["balanced_accuracy"], found["interval"], found["chance"]) == (None, None, None)
+    assert found["false_starts_per_minute"] > 0 and not assessment.cautions
+    assert "Balanced accuracy" not in render_report(assessment, "rest")
+
+
+def test_an_event_with_a_value_is_still_of_its_class(run, plain):
+    assert assess(model_of(), [renamed(run, {"elbow_flex": "elbow_flex/11"})]).metrics.score == plain.metrics.score
