@@ -17,7 +17,7 @@ def test_the_bank_gives_what_scipy_gives_over_the_whole_signal():
 @pytest.mark.parametrize("rate_hz", [110.0, 250.0])
 def test_notches_remove_the_mains_that_the_rate_can_hold(rate_hz):
     mains_hz = [hz for hz in MAINS_HZ if hz < rate_hz / 2]
-    gains = abs(signal.freqz_sos(band_pass((20, 30), rate_hz, notches_hz=MAINS_HZ), [25, *mains_hz], fs=rate_hz)[1])
+    gains = abs(signal.sosfreqz(band_pass((20, 30), rate_hz, notches_hz=MAINS_HZ), [25, *mains_hz], fs=rate_hz)[1])
     assert gains[0] > 0.98 and gains[1:].max() < 1e-6
 
 

@@ -20,7 +20,8 @@ _SEGMENT = re.compile(r"Segment \d+$")
 def read_biopac(path: Path, options: ReadOptions) -> Contents:
     # Its log would only repeat, with a traceback, the errors that it raises.
     logging.getLogger("bioread").setLevel(logging.CRITICAL)
-    with path.open("rb") as file:
+    # The bioread for NumPy 1.26 may ask for a journal of negative length, which only a buffered file refuses.
+    with path.open("rb", buffering=0) as file:
         _check_length(bioread.read_headers(file), path.stat().st_size)
         file.seek(0)
         acq = bioread.read(file)

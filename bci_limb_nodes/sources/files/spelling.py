@@ -15,12 +15,18 @@ def in_lower_case(path: Path) -> Path:
     siblings = list(path.absolute().parent.iterdir())
     if all(_respelt(each.name) == each.name for each in siblings if each.name.lower().startswith(stem)):
         return path
-    folder = Path(tempfile.mkdtemp())
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    folder = lasting_folder()
     links = {_respelt(each.name): each for each in siblings} | {each.name: each for each in siblings}
     for name, target in (links | {_respelt(path.name): path.absolute()}).items():
         (folder / name).symlink_to(target)
     return folder / _respelt(path.name)
+
+
+def lasting_folder() -> Path:
+    """A temporary folder that lasts until the exit, since MNE reads samples only when they are asked for."""
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 def _respelt(name: str) -> str:

@@ -5,6 +5,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,10 @@ _MOST_SLIP_S = 0.02
 _NOTABLE_RATE_ERROR = 0.01
 #: A stream that lies this far from the main one was stamped by another clock.
 _OTHER_CLOCK_S = 600.0
+#: A clock whose offset jumps by this much was reset.
+_RESET_S = 1.0
+#: A step between stamps that is longer than both of these is a break, as in pyxdf.
+_BREAK_S, _BREAK_SAMPLES = 1.0, 500
 
 
 class _Refusal(BaseException):
@@ -88,8 +93,6 @@ def _load(path: Path) -> tuple[list[dict[str, Any]], dict[int, Spool]]:
     def spool(values: Any, stamps: Floats, header: dict[str, Any], key: int) -> tuple[Any, Floats, dict[str, Any]]:
         if key not in described:
             described[key] = _describe(header["info"])
-            if described[key].holds_only_events:
-                _keep_stamps(header["info"])
         is_signal = key in spools or (described[key].rate_hz > 0 and not described[key].holds_only_events)
         if is_signal and values.size:
             try:
@@ -105,16 +108,21 @@ def _load(path: Path) -> tuple[list[dict[str, Any]], dict[int, Spool]]:
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
     try:
         with io.BufferedReader(SoundPart(path)) as file, np.errstate(all="ignore"):
-            streams, _ = pyxdf.load_xdf(file, on_chunk=spool)
+            streams, _ = pyxdf.load_xdf(file, on_chunk=spool, dejitter_timestamps=False)
     except _Refusal as refusal:
         raise refusal.args[0] from None
+    for stream in streams:
+        _check_clock(path, stream)
     return streams, spools
 
 
-def _keep_stamps(info: dict[str, Any]) -> None:
-    """pyxdf spreads the samples of a stream that states a rate evenly, unless its header says that some are dropped."""
-    description = next((each for each in info.get("desc", ()) if isinstance(each, dict)), {})
-    info["desc"] = [{**description, "synchronization": [{"can_drop_samples": ["true"]}]}]
+def _check_clock(path: Path, stream: dict[str, Any]) -> None:
+    """The releases of pyxdf that report no ``clock_segments`` misplace all that follows the reset of a clock."""
+    if "clock_segments" not in stream["info"] and (abs(np.diff(stream["clock_values"])) > _RESET_S).any():
+        raise InputError(
+            f"{path}: the clock of {_text(stream['info'], 'name')} was reset during the recording, which this pyxdf "
+            "gets wrong. Read it where NumPy 2 and the newest pyxdf are installed, and use 'bci-limb export' there."
+        )
 
 
 def _check_limits(path: Path, stream: Description) -> None:
@@ -139,9 +147,26 @@ def _describe(info: dict[str, Any]) -> Description:
 
 def _signal(stream: dict[str, Any], spool: Spool) -> _Signal:
     description = _describe(stream["info"])
-    segments = [(int(first), int(last)) for first, last in stream["info"]["segments"]]
-    edges_s = stream["time_stamps"][np.array(segments)]
+    stamps_s, timing = stream["time_stamps"], _children(stream["info"], "desc", "synchronization")
+    if any(_text(each, "can_drop_samples").lower() == "true" for each in timing):
+        segments, edges_s = [(0, len(stamps_s) - 1)], stamps_s[None, [0, -1]]
+    else:
+        segments, edges_s = _even_segments(stamps_s, description.rate_hz)
     return _Signal(description.name, description.rows(), description.rate_hz, segments, edges_s, spool)
+
+
+def _even_segments(stamps_s: Floats, rate_hz: float) -> tuple[list[tuple[int, int]], Floats]:
+    """The first and last sample between breaks, and their times on the straight line that fits the stamps best.
+
+    pyxdf does the same, but those of its releases that run on NumPy 1.26 do not tell where the breaks were.
+    """
+    breaks = np.flatnonzero(abs(np.diff(stamps_s)) > max(_BREAK_S, _BREAK_SAMPLES / rate_hz)) + 1
+    segments = [(first, stop - 1) for first, stop in pairwise([0, *breaks.tolist(), len(stamps_s)])]
+    edges_s = []
+    for part_s in np.split(stamps_s, breaks):
+        steps, middle_s = np.arange(len(part_s)) - (len(part_s) - 1) / 2, part_s.mean()
+        edges_s.append(middle_s + steps[[0, -1]] * (steps @ (part_s - middle_s)) / (steps @ steps or 1.0))
+    return segments, np.array(edges_s)
 
 
 def _preference(signal: _Signal) -> tuple[bool, bool]:

@@ -1,6 +1,7 @@
 """Each real file against what NumPy, or its format's own library, finds in it."""
 
 from collections import Counter
+from importlib.metadata import version
 
 import bioread
 import mne
@@ -12,6 +13,9 @@ from bci_limb_nodes.errors import InputError
 from support.reading import events, read, samples, spans
 
 pytestmark = pytest.mark.filterwarnings("ignore::bci_limb_nodes.errors.InputWarning")
+RESETS = pytest.mark.xfail(
+    version("pyxdf").startswith("1.16."), reason="a reset clock is refused there", raises=InputError, strict=True
+)
 
 
 def labels(recording):
@@ -117,7 +121,7 @@ def test_every_run_of_every_person(recordings):
         assert events(recording) == [(round(float(a), 3), round(float(b), 3), label) for a, b, label in truth], path
 
 
-@pytest.mark.parametrize("name", ["minimal.xdf", "clock_resets.xdf", "empty_streams.xdf"])
+@pytest.mark.parametrize("name", ["minimal.xdf", pytest.param("clock_resets.xdf", marks=RESETS), "empty_streams.xdf"])
 def test_xdf(recordings, name):
     recording = read(recordings / "formats" / name)
     streams = [each for each in pyxdf.load_xdf(recordings / "formats" / name)[0] if len(each["time_stamps"])]
@@ -127,6 +131,7 @@ def test_xdf(recordings, name):
     assert labels(recording) == Counter(value[0] for value in markers["time_series"])
 
 
+@RESETS
 def test_xdf_markers_stay_with_their_samples_when_the_rate_is_off(recordings):
     path = recordings / "formats" / "clock_resets.xdf"
     markers, signal = pyxdf.load_xdf(path)[0]
@@ -139,6 +144,7 @@ def test_xdf_markers_stay_with_their_samples_when_the_rate_is_off(recordings):
 def test_biopac(recordings):
     path = recordings / "formats" / "biopac.acq"
     emg = read(path).stream("emg")
-    (truth,) = (channel for channel in bioread.read(str(path)).channels if channel.name in emg.info.channels)
+    with path.open("rb", buffering=0) as file:
+        (truth,) = (channel for channel in bioread.read(file).channels if channel.name in emg.info.channels)
     assert (truth.units, emg.info.rate_hz) == ("mV", 1000)
     np.testing.assert_allclose(samples(emg)[0], truth.data * 1000, rtol=1e-6)
