@@ -14,6 +14,10 @@ include(cmake/drop_foreign_includes.cmake)
 
 if(NOT BCI_LIMB_INTERFACES_ONLY)
   include(cmake/install_nodes.cmake)
+  # A source distribution has no tests.
+  if(BUILD_TESTING AND EXISTS "${PROJECT_SOURCE_DIR}/test/support")
+    include(cmake/register_tests.cmake)
+  endif()
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

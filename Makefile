@@ -4,10 +4,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 SET_UP := "$(PYTHON)" -m build_support.environment
 CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
-PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+PYTEST := -m pytest --numprocesses 2 --dist loadgroup
+OLDEST ?= .venv-oldest
+# From a recording to a moving limb, and whatever else leans on a library's details.
+MAIN_JOB := test/test_api.py test/test_stored_files.py test/bags test/cli test/console test/robots test/signals \
+	test/sources/export test/sources/files test/ros/test_console_node.py test/ros/test_graph.py
 
 .NOTPARALLEL:
-.PHONY: install install-neural install-dev gazebo demo test test-slow lint bench docs python-version
+.PHONY: install install-neural install-dev gazebo demo test test-slow test-oldest lint bench docs python-version
 
 install: python-version
 	@$(SET_UP)
@@ -33,10 +37,14 @@ demo: install
 	$(BIN)/bci-limb demo $(ARGS)
 
 test: install-dev
-	$(PYTEST) -m "not slow" $(ARGS)
+	$(BIN)/python $(PYTEST) -m "not slow" $(ARGS)
 
 test-slow: install-dev
-	$(PYTEST) -m slow $(ARGS)
+	$(BIN)/python $(PYTEST) -m slow $(ARGS)
+
+test-oldest: python-version
+	@$(SET_UP) --oldest $(OLDEST) test
+	$(OLDEST)/bin/python $(PYTEST) -m "not slow" $(MAIN_JOB) $(ARGS)
 
 lint: python-version
 	@$(SET_UP) dev

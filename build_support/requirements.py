@@ -50,9 +50,18 @@ def build_requirements(ros: Ros) -> list[str]:
 
 def extras(ros: Ros) -> dict[str, list[str]]:
     """``dev`` holds the message generators too, so that ``colcon build`` works in the same environment."""
-    return {"neural": _groups("neural"), "dev": _groups("dev") + build_requirements(ros)}
+    return {"neural": _groups("neural"), "test": _groups("test"), "dev": _groups("dev") + build_requirements(ros)}
+
+
+def pins(*, oldest: bool) -> dict[str, str]:
+    """The version to install of each package: that in ``constraints.txt``, or its lower bound if it has one."""
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    tested = [line.partition("==") for line in lines if not line.startswith("#")]
+    bounds = [line.partition(">=") for line in _groups("core", "oldest-indirect") if oldest]
+    return {name: version for name, _, version in tested + bounds if version}
 
 
 def _groups(*names: str) -> list[str]:
     groups = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["dependency-groups"]
-    return [requirement for name in names for requirement in groups[name]]
+    entries = (entry for name in names for entry in groups[name])
+    return [line for entry in entries for line in ([entry] if isinstance(entry, str) else _groups(*entry.values()))]

@@ -1,9 +1,10 @@
 import os
+import re
 import sys
 
 import pytest
 
-from support.installs import colcon_workspace, files_under, in_colcon_install, run
+from support.installs import colcon, colcon_workspace, files_under, in_colcon_install, run
 
 pytestmark = [pytest.mark.xdist_group("colcon"), pytest.mark.usefixtures("ros_env")]
 
@@ -19,7 +20,7 @@ def prefix():
 
 
 def test_each_node_is_an_executable(source, prefix):
-    nodes = {path.name.removesuffix("_node.py") for path in source.glob("bci_limb_nodes/nodes/*_node.py")}
+    nodes = {path.name.removesuffix("_node.py") for path in source.glob("bci_limb_nodes/ros/nodes/*_node.py")}
     assert {"headset", "decoder", "hardware"} <= nodes
     assert {path.name for path in (prefix / "lib" / "bci_limb").iterdir() if os.access(path, os.X_OK)} == nodes
 
@@ -44,3 +45,10 @@ def test_a_sourced_shell_takes_code_messages_and_files_from_the_install(prefix, 
 def test_the_installed_program_runs_the_demo(prefix, tmp_path):
     demo = in_colcon_install(prefix / "bin" / "bci-limb", "demo", "--headless", "--duration", "3")
     assert "simulated" in run(*demo, cwd=tmp_path, timeout=300).lower()
+
+
+def test_colcon_test_runs_a_quick_set(source):
+    colcon("test")
+    summary = colcon("test-result", "--verbose")
+    assert int(re.search(r"(\d+) tests, 0 errors, 0 failures, 0 skipped", summary)[1]) > 50
+    assert not list(source.glob("bci_limb_nodes/**/__pycache__")), "it ran the source tree, and not the install"

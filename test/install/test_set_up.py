@@ -11,7 +11,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from build_support import environment
-from build_support.requirements import ROOT, Ros, extras, find_ros, run_requirements
+from build_support.requirements import Ros, extras, find_ros, pins, run_requirements
 from support.installs import copy_checkout, run
 from support.tools import require_tool
 
@@ -72,12 +72,17 @@ def test_a_sourced_ros_gets_no_ros_wheels(monkeypatch):
     assert not [line for line in run_requirements(ros) + extras(ros)["dev"] if line.startswith("ros-")]
 
 
-def test_every_requirement_is_pinned_to_a_version_that_it_allows():
-    lines = (ROOT / "constraints.txt").read_text().splitlines()
-    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
+@pytest.mark.parametrize("oldest", [False, True])
+def test_every_requirement_is_pinned_to_a_version_that_it_allows(oldest):
+    versions = pins(oldest=oldest)
     for line in run_requirements(Ros.WHEELS) + extras(Ros.WHEELS)["dev"] + extras(Ros.WHEELS)["neural"]:
         requirement = Requirement(line)
-        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+        assert versions[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_a_sourced_jazzy_gets_the_numpy_that_it_was_built_for():
+    assert environment.needs_oldest(Ros.NATIVE) == (sys.version_info < (3, 13))
+    assert not environment.needs_oldest(Ros.WHEELS) and pins(oldest=True)["numpy"].startswith("1.26.")
 
 
 def test_a_new_message_calls_for_another_install_and_new_code_does_not(checkout, monkeypatch):

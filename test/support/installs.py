@@ -34,12 +34,20 @@ def run(*command, **options):
 @functools.cache
 def _colcon_workspace():
     folder = tempfile.TemporaryDirectory(prefix="colcon")
-    copy_checkout(Path(folder.name, "src", "bci_limb"))
+    source = copy_checkout(Path(folder.name, "src", "bci_limb"))
+    shutil.copytree(ROOT / "test", source / "test", ignore=shutil.ignore_patterns("__pycache__"))
+    _colcon(folder.name, "build", "--cmake-args", f"-DPython3_EXECUTABLE={sys.executable}")
+    return folder
+
+
+def colcon(*arguments):
+    return _colcon(colcon_workspace(), *arguments)
+
+
+def _colcon(folder, *arguments):
     environment = {**os.environ, **(wheel_environment() if find_ros() is Ros.WHEELS else {})}
     environment["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), environment["PATH"]])
-    cmake_arguments = ("-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={sys.executable}")
-    run("colcon", "build", "--cmake-args", *cmake_arguments, cwd=folder.name, env=environment)
-    return folder
+    return run("colcon", *arguments, cwd=folder, env=environment)
 
 
 def colcon_workspace():

@@ -1,10 +1,12 @@
 import json
+import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
-BCI_LIMB = str(Path(sys.executable).with_name("bci-limb"))
+# Only pip puts it beside the interpreter.
+BCI_LIMB = shutil.which("bci-limb", path=Path(sys.executable).parent) or "bci-limb"
 
 
 def bci_limb(*arguments, check=True, **options):
