@@ -128,3 +128,16 @@ def test_dropped_commands_keep_it_armed(bad):
         bench.run(0.08)
     assert not bench.latch.armed
     assert bench.run(1, elbow=0.8)[-1]["elbow"] == 0
+
+
+def test_a_dynamixel_that_its_watchdog_stopped_does_not_go_on_to_its_old_goal(tmp_path):
+    with Rig(tmp_path, load_profile("arm"), "dynamixel") as rig:
+        servo = rig.device.servos[1]
+        rig.arm().run(0.6, {})
+        servo.blocked = True
+        rig.run(0.2, {"right": 1.0})
+        rig.device.hears = False
+        rig.run(1.0, {})
+        rig.device.hears, servo.blocked, stood = True, False, servo.position
+        rig.arm().run(1.0, {})
+        assert servo.position == pytest.approx(stood, abs=1)

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from functools import cache
 
 from support.pty_device import PtyDevice, approach
 
@@ -22,12 +23,17 @@ XM430_W350 = {MODEL: 1020, PWM_LIMIT: 885, MAX_POSITION: 4095, P_GAIN: 800, GOAL
 TRIPPED = 0xFF
 
 
+@cache
+def _divided(value):
+    for _ in range(8):
+        value = (value << 1) ^ (0x18005 if value & 0x8000 else 0)
+    return value
+
+
 def crc(data):
     value = 0
     for byte in data:
-        value ^= byte << 8
-        for _ in range(8):
-            value = (value << 1) ^ (0x18005 if value & 0x8000 else 0)
+        value = _divided(value ^ byte << 8)
     return value.to_bytes(2, "little")
 
 
@@ -57,11 +63,14 @@ class Servo:
     @property
     def pwm(self):
         """As a share of all that it has: the P gain over 128, times the error, cut at Goal PWM."""
-        pwm, most = self.word(P_GAIN) / 128 * (self[GOAL] - self.position), self.word(GOAL_PWM)
+        # Stopped by its watchdog, it only carries its load.
+        error = self.droop if self.table[WATCHDOG] == TRIPPED else self[GOAL] - self.position
+        pwm, most = self.word(P_GAIN) / 128 * error, self.word(GOAL_PWM)
         return max(-most, min(most, pwm)) / 885 * bool(self.table[TORQUE])
 
     def read(self, address, size):
         struct.pack_into("<h", self.table, CURRENT, round(self.pwm * 2.3 / 0.00269))
+        struct.pack_into("<h", self.table, CURRENT - 2, round(self.pwm * 885))  # Present PWM
         struct.pack_into("<i", self.table, PRESENT, round(self.position))
         return bytes(self.table[address : address + size])
 

@@ -1,6 +1,8 @@
 """The conversation on the bus. It is half duplex, so writes go out with the next question, once all have answered."""
 
+import time
 from collections.abc import Mapping
+from contextlib import suppress
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
@@ -42,6 +44,15 @@ class DynamixelDriver(SerialDriver):
         )
         self._forget()
         super().__init__(port, baud, profile)
+
+    def close(self) -> None:
+        self.halt()
+        if self._hold_goals:
+            # There will be no next question to send them with, so wait until the bus is free.
+            time.sleep(_LONGEST_ROUND_S)
+            with suppress(DeviceError):
+                self._line.write(self._hold_write())
+        super().close()
 
     def _forget(self) -> None:
         self._block = registers.SETUP

@@ -26,9 +26,11 @@ WATCHDOG_UNIT_S = 0.02
 WATCHDOG_TRIPPED = -1
 
 _SETUP = struct.Struct("<H8xBB8xi12xH10xii")
-_STATE = struct.Struct("<?5xB27xbxh10xii6xh4xi")
+_STATE = struct.Struct("<?5xB13xH12xbxh10xii4xhh4xi")
 #: In position control, a servo ignores a larger Homing Offset.
 _LARGEST_OFFSET = 1024
+#: PWM is the position error times Position P Gain over this.
+_GAIN_UNIT = 128
 _POSITION_MODE, _TIME_BASED_PROFILE, _ALERT = 3, 0x04, 0x80
 _HARDWARE_ERRORS = {0: "input voltage", 2: "overheating", 3: "encoder", 4: "electrical shock", 5: "overload"}
 
@@ -66,7 +68,9 @@ def read_setup(servo_id: int, reply: Reply) -> ServoSetup:
 
 
 def read_state(servo_id: int, reply: Reply, homing_offset: int) -> ServoState:
-    torque_on, hardware_errors, watchdog, goal_pwm, velocity, goal, current, position = _STATE.unpack(reply.data)
+    torque_on, hardware_errors, gain, watchdog, goal_pwm, velocity, goal, pwm, current, position = _STATE.unpack(
+        reply.data
+    )
     if hardware_errors or reply.error & _ALERT:
         names = ", ".join(name for bit, name in _HARDWARE_ERRORS.items() if hardware_errors >> bit & 1)
         raise DeviceError(f"with ID {servo_id} has a hardware error: {names or 'unknown'}. Mend that, and restart it")
@@ -75,4 +79,7 @@ def read_state(servo_id: int, reply: Reply, homing_offset: int) -> ServoState:
     # A limp servo counts whole turns, and forgets them when its torque comes on.
     if not torque_on:
         position = (position - homing_offset) % TICKS_PER_TURN + homing_offset
+    # A tripped watchdog stops it short of its goal. The goal that holds it there follows from the load that it carries.
+    if watchdog == WATCHDOG_TRIPPED:
+        goal = position + round(pwm * _GAIN_UNIT / max(gain, 1))
     return ServoState(torque_on, watchdog, goal_pwm, velocity, goal, current, position)
