@@ -45,6 +45,8 @@ def train(
     teacher: str = "cues",
     settings: Mapping[str, Any] | None = None,
     rest: str = "cues",
+    idle: Any = (),
+    false_starts: float | None = None,
 ) -> Model:
     """Fit a model, and score it on held-out runs or cues. Printing it gives that score and the verdict.
 
@@ -55,8 +57,13 @@ def train(
     teacher: ``"cues"``, or ``"emg"`` to learn from the muscles. Then ``labels`` names the class of each EMG channel.
     settings: values in place of the decoder's defaults, which ``bci-limb decoders NAME`` lists.
     rest: ``"gaps"`` takes the time between the events as rest too, for recordings that have no cue of it.
+    idle: recordings in which the person means nothing: plain rest, closed eyes, talking. They help to set the gate.
+    false_starts: the starts a minute of rest that you will bear. By default 1.
     """
-    return fit.train(*with_rest(_opened(recordings), _texts(labels), rest), decoder, teacher, settings)
+    resting = [] if isinstance(idle, list | tuple) and not idle else _opened(idle, "idle")
+    return fit.train(
+        *with_rest(_opened(recordings), _texts(labels), rest), decoder, teacher, settings, resting, false_starts
+    )
 
 
 @naming_arguments
@@ -83,7 +90,7 @@ def evaluate(
 
     recordings, labels, rest: as for ``train``. By default the model's own labels are used.
     profile: the limb, for its ``dwell_s`` and for the joint error of a model that the EMG taught.
-    adapt_rule: ``"delayed"``, ``"aasted"`` or ``"gain"`` lets the NIRS retune the model as the signal goes on.
+    adapt_rule: ``"self"`` retunes the model as the signal goes on. ``"delayed"``, ``"aasted"`` and ``"gain"`` use NIRS.
 
     The result has each key of ``bci-limb evaluate --json`` as an attribute, and shows its report in Jupyter.
     """
@@ -96,13 +103,13 @@ def evaluate(
     return Evaluation(assess(model, *with_rest(_opened(recordings), _texts(labels), rest), decide, limb))
 
 
-def _opened(recordings: Any) -> list[Recording]:
+def _opened(recordings: Any, name: str = "recordings") -> list[Recording]:
     single = (
         isinstance(recordings, str | PathLike) or hasattr(recordings, "info") or not hasattr(recordings, "__iter__")
     )
     if not (listed := [recordings] if single else list(recordings)):
-        raise InputError("recordings: is empty. Give at least one.")
-    return [as_opened(each, name=f"recordings[{place}]") for place, each in enumerate(listed)]
+        raise InputError(f"{name}: is empty. Give at least one.")
+    return [as_opened(each, name=f"{name}[{place}]") for place, each in enumerate(listed)]
 
 
 def _texts(labels: Mapping[str, str] | None) -> dict[str, str] | None:

@@ -44,3 +44,12 @@ def replacing(path: Path) -> Iterator[Path]:
 def _is_stream(path: Path) -> bool:
     """A pipe or a device, such as /dev/stdout, must be written to and not replaced."""
     return path.exists() and not path.is_file()
+
+
+def as_text(name: str) -> str:
+    """A name that a spreadsheet will not take for a formula. Plain numbers, such as a class -1, stay as they are."""
+    try:
+        float(name)
+    except ValueError:
+        return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
+    return name

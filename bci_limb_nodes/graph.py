@@ -23,6 +23,18 @@ class CalibrationSettings:
     output: str = ""
     save: str = ""
     unattended: bool = False
+    false_starts: float = 0.0
+
+
+@dataclass(frozen=True)
+class TaskSettings:
+    """The task node's parameters of the same names."""
+
+    task: str
+    trials: int = 10
+    seed: int = 0
+    scores: str = ""
+    report: str = ""
 
 
 @dataclass(frozen=True)
@@ -31,9 +43,11 @@ class GraphSettings:
     sources: tuple[str, ...] = ()
     #: With none, there is no decoder node.
     model: str = ""
+    #: Further models. The profile says how they combine.
+    fused_models: tuple[str, ...] = ()
     #: Whether the model reads the other side of the head.
     mirror: bool = False
-    #: The rule by which NIRS adapts the decoder. With none, there is no adaptation node.
+    #: The rule by which the decoder adapts. With none, there is no adaptation node.
     adapt: str = ""
     #: A model of gestures that selects the joint which ``model`` drives. With none, there is no selector node.
     selector: str = ""
@@ -50,6 +64,9 @@ class GraphSettings:
     options: ReadOptions = field(default_factory=ReadOptions)
     #: Whether to serve the browser page.
     console: bool = False
+    #: Whether SSVEP targets are LEDs, so that nothing waits for the page to draw them.
+    leds: bool = False
+    task: TaskSettings | None = None
     #: With this the graph calibrates, and has no limb. ``record`` is its bag, and an empty ``profile`` the protocol's.
     calibration: CalibrationSettings | None = None
 
@@ -70,11 +87,15 @@ def describe_graph(settings: GraphSettings) -> list[NodeSpec]:
     # The command line imports this module before it can answer --help.
     from bci_limb_nodes.robots.assistive import device_of
 
-    device = device_of(settings.profile)
+    device, settings = device_of(settings.profile), _with_selector(settings)
     nodes = [_node(device or "hardware", profile=settings.profile, driver=settings.driver, arm=settings.arm)]
     nodes += _gestures(settings, device)
     if settings.model:
         nodes += _decoding(settings)
+    if settings.task:
+        simulated = any(map(is_simulated, settings.sources))
+        own = {"model": settings.model, "profile": settings.profile, "simulated": simulated}
+        nodes.append(_node("task", **asdict(settings.task), **own))
     if settings.record:
         nodes.append(_node("recorder", path=settings.record, notes=_notes(settings)))
     if settings.sources:
@@ -88,11 +109,30 @@ def is_simulated(source: str) -> bool:
     return name == "sim" or (name == "brainflow" and argument.startswith(("synthetic", "-1")))
 
 
+def _with_selector(settings: GraphSettings) -> GraphSettings:
+    """A model whose role is to select runs in a node of its own."""
+    if not settings.fused_models:
+        return settings
+    from bci_limb_nodes.robots.assistive import load_any_profile
+
+    roles = load_any_profile(settings.profile).fusion.roles_for(len(settings.fused_models))
+    if roles.count("select") + bool(settings.selector) > 1:
+        raise InputError("Only one model can select the joint. Leave out --selector, or the role 'select'.")
+    return replace(settings, selector=settings.fused_models[roles.index("select")]) if "select" in roles else settings
+
+
+def _flicker_page(settings: GraphSettings) -> dict[str, bool]:
+    """A person who sits at the console needs its targets. A recording or a simulated person does not."""
+    unreal = settings.sources and all(is_simulated(each) or each.startswith("file:") for each in settings.sources)
+    return {"flicker_page": True} if settings.console and not settings.leds and not unreal else {}
+
+
 def _decoding(settings: GraphSettings) -> list[NodeSpec]:
     model = {"model": settings.model, "mirror": settings.mirror}
     files = [source.removeprefix("file:") for source in settings.sources if source.startswith("file:")]
-    selected = {"selected_joint": True} if settings.selector else {}
-    decoder = _node("decoder", **model, profile=settings.profile, adapt=bool(settings.adapt), replay=files, **selected)
+    others = {"fused_models": list(settings.fused_models), **_flicker_page(settings)}
+    others |= {"selected_joint": True} if settings.selector else {}
+    decoder = _node("decoder", **model, profile=settings.profile, adapt=bool(settings.adapt), replay=files, **others)
     return [decoder, _node("adaptation", **model, rule=settings.adapt)] if settings.adapt else [decoder]
 
 
@@ -125,6 +165,7 @@ def _calibration(settings: GraphSettings, calibration: CalibrationSettings) -> l
         large_cues=not settings.console,
         lead_s=_LEAD_S if settings.speed > 1 else 0.0,
         simulated=any(map(is_simulated, settings.sources)),
+        **_flicker_page(settings),
     )
     sources = tuple(map(_following_cues, _gesturing(settings).sources))
     return [node, _headset(replace(settings, sources=sources), [node.name])] if sources else [node]
@@ -157,6 +198,8 @@ def _notes(settings: GraphSettings) -> list[str]:
         notes["model"] = str(Path(settings.model).expanduser().absolute())
     if settings.selector:
         notes["selector"] = str(Path(settings.selector).expanduser().absolute())
+    if settings.fused_models:
+        notes["fused_models"] = " ".join(str(Path(each).expanduser().absolute()) for each in settings.fused_models)
     if settings.mirror:
         notes["mirror"] = "true"
     if settings.adapt:

@@ -68,6 +68,12 @@ class Section:
             self.refuse(key, "must be one word or name")
         return str(node.value).strip()
 
+    def is_word(self, key: str, word: str) -> bool:
+        return bool(self._value(key).value == word)
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        return self.choice(key, ("yes", "no", "true", "false")) in ("yes", "true") if key in self else default
+
     def verbatim(self, key: str) -> str:
         """One value as it was typed, which may be empty."""
         if not isinstance(node := self._value(key), yaml.ScalarNode):

@@ -1,4 +1,4 @@
-"""Measures the loop, each figure beside its peer. The last line is one JSON object. docs/benchmarks.md explains them.
+"""Measures the loop, each figure beside its peer. The last line is one JSON object. docs/validation.md explains them.
 
 Name some parts to run only those: ``python -m benchmarks decision latency``.
 """
@@ -8,7 +8,7 @@ import os
 import sys
 from importlib import import_module
 
-PARTS = ("decision", "latency", "cpu", "commands", "delay")
+PARTS = ("decision", "latency", "cpu", "commands", "delay", "emg_delay")
 
 
 def main() -> None:

@@ -13,6 +13,7 @@ from sklearn.pipeline import make_pipeline
 from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations
 from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import Block
+from bci_limb_nodes.signals.channels import find_channels
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated import simulated_recording
 from bci_limb_nodes.training.fit import train
@@ -24,9 +25,14 @@ TURN = 60
 
 
 class Peer:
-    def __init__(self, recording: Recording) -> None:
-        stream = recording.stream("eeg")
-        samples, rate_hz, width = samples_of(stream).astype(float), stream.info.rate_hz, int(stream.info.rate_hz)
+    def __init__(self, recording: Recording, places: list[int]) -> None:
+        """It reads the channels that we read."""
+        stream, self._places = recording.stream("eeg"), places
+        samples, rate_hz, width = (
+            samples_of(stream)[places].astype(float),
+            stream.info.rate_hz,
+            int(stream.info.rate_hz),
+        )
         self._sections = signal.butter(4, (8, 30), "band", fs=rate_hz, output="sos")
         filtered = signal.sosfilt(self._sections, samples - samples[:, :1])
         ends = np.arange(width, samples.shape[1], width)
@@ -38,7 +44,7 @@ class Peer:
         self._window = windows[0]
 
     def decide(self, block: Block) -> object:
-        filtered, self._state = signal.sosfilt(self._sections, block.samples, zi=self._state)
+        filtered, self._state = signal.sosfilt(self._sections, block.samples[self._places], zi=self._state)
         self._window = np.hstack([self._window[:, filtered.shape[1] :], filtered])
         return self._classifier.predict_proba(self._window[None])
 
@@ -52,7 +58,8 @@ def mean_ms(decide: Callable[[Block], object], blocks: Sequence[Block]) -> float
 
 def compare(n_channels: int, rate_hz: float) -> dict[str, float]:
     recording = simulated_recording(classes=CLASSES, duration_s=120, eeg_channels=n_channels, eeg_rate_hz=rate_hz)
-    model, peer, stream = train([recording]), Peer(recording), recording.stream("eeg")
+    model, stream = train([recording]), recording.stream("eeg")
+    peer = Peer(recording, find_channels(model.channels, stream.info.channels))
     pipeline, samples, hop = Pipeline(model), samples_of(stream), model.layout.hop_length
     blocks = [Block(stream.info, at, samples[:, at : at + hop].copy()) for at in range(0, samples.shape[1] - hop, hop)]
 

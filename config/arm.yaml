@@ -33,3 +33,6 @@ classes:
   release: {grasp: -1}
   left: {elbow: -1}
   right: {elbow: 1}
+  13hz: {elbow: 1}
+  17hz: {elbow: -1}
+  21hz: next_joint

@@ -9,6 +9,7 @@
 #include <stddef.h>
 
 #include "channels.h"
+#include "leds.h"
 #include "link.h"
 #include "pins.h"
 #include "sensors.h"
@@ -43,6 +44,7 @@ static void count_damage(void) {
 static void configure(const struct request *request, uint8_t size) {
     halt(HALTED_BY_HOST);
     sensors_configure(NULL, 0);
+    leds_stop();
     bool whole = size % sizeof(struct channel) == 0;
     bool accepted = whole && channels_configure(request->channels, size / sizeof(struct channel));
     state = accepted ? HALTED_BY_HOST : UNCONFIGURED;
@@ -85,6 +87,8 @@ static void serve(const struct request *request, uint8_t payload_size) {
         if (request->header.type == SET) set(request, payload_size);
         if (request->header.type == HALT) halt(HALTED_BY_HOST);
         if (request->header.type == SWITCH) switch_pin(request, payload_size);
+        if (request->header.type == BLINK && state != UNCONFIGURED && !button_open)
+            leds_blink(request->leds, payload_size / sizeof(struct led));
     }
     /* Only a SET keeps a running board going. A halted board's permit lapses when the line falls silent. */
     if (state != RUNNING) watchdog_slots_left = WATCHDOG_SLOTS;
@@ -102,6 +106,7 @@ static void step(uint8_t slot) {
         sensors_back_off();
     }
     if (noise_slots_left) noise_slots_left--;
+    leds_step();
     channels_step((slot + 1) % SLOT_COUNT);
     wdt_reset();
 }

@@ -6,9 +6,10 @@
 #define PROTOCOL_VERSION 1
 #define MAX_CHANNELS 16
 #define MAX_SENSORS 8
+#define MAX_LEDS 6
 #define NO_PIN 0xFF
 
-enum message_type { POLL = 1, CONFIGURE, SET, HALT, SWITCH, SENSE, STATUS = 0x80 };
+enum message_type { POLL = 1, CONFIGURE, SET, HALT, SWITCH, SENSE, BLINK, STATUS = 0x80 };
 enum channel_kind { SERVO = 1, MOTOR, VALVE_PAIR, SINGLE_VALVE };
 enum state {
     UNCONFIGURED,
@@ -46,11 +47,18 @@ struct sensor {
     int16_t limit; /* How far a reading may be from zero. */
 };
 
+/* A flickering LED. Its phase goes on by `step` in each slot, of 65536 for a whole cycle. */
+struct led {
+    uint8_t pin;
+    uint16_t step;
+};
+
 struct request {
     struct header header;
     union {
         struct channel channels[MAX_CHANNELS]; /* CONFIGURE */
         struct sensor sensors[MAX_SENSORS];    /* SENSE */
+        struct led leds[MAX_LEDS];             /* BLINK */
         struct {                               /* SET */
             uint8_t permit;
             int16_t targets[MAX_CHANNELS];

@@ -5,6 +5,7 @@
 -->
 <robot name="arm" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="parts.xacro"/>
+  <xacro:arg name="shoulder" default="false"/>
 
   <xacro:property name="shoulder_height" value="0.85"/>
   <xacro:property name="upper_arm" value="0.32"/>
@@ -29,7 +30,13 @@
     <xacro:bone radius="0.043" length="0.06" x="0.18"/>
     <xacro:bone radius="0.039" length="${upper_arm - 0.24}" x="0.24"/>
   </link>
-  <xacro:weld parent="stand" child="upper_arm" xyz="0 0 ${shoulder_height}" rpy="0 ${pi / 2} 0"/>
+  <xacro:if value="$(arg shoulder)">
+    <xacro:hinge name="shoulder_rotation" parent="stand" child="upper_arm" xyz="0 0 ${shoulder_height}"
+                 rpy="0 ${pi / 2} 0" axis="-1 0 0" lower="-0.9" upper="0.9" velocity="1.5" effort="20"/>
+  </xacro:if>
+  <xacro:unless value="$(arg shoulder)">
+    <xacro:weld parent="stand" child="upper_arm" xyz="0 0 ${shoulder_height}" rpy="0 ${pi / 2} 0"/>
+  </xacro:unless>
 
   <link name="upper_forearm">
     <xacro:solid_cylinder mass="0.7" radius="0.039" length="${half_forearm}"/>

@@ -1,5 +1,6 @@
 """Keeps adaptation from doing harm: it watches the teacher, judges the new weights, and bounds them."""
 
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,6 +24,10 @@ _KEPT_SEPARATION = 0.6
 _TRUSTED, _DISTRUSTED, _MOST_TRUST = 0.5, -2.0, 3.0
 #: The same for a side that is reversed rather than unrelated, and for weights that are worse than the calibrated.
 _REVERSED, _WORSE = 2.5, 3.0
+#: A wearer rests for at least this share of the last two minutes.
+_SURELY_REST, _REST_MEMORY_S = 0.3, 120.0
+#: Harm is this much more movement in that time, beyond a tolerated share of it.
+_RESTLESS_S, _TOLERATED = 2.0, 0.02
 
 
 class TeacherWatch:
@@ -62,6 +67,29 @@ class WeightWatch:
         step = np.log(calibrated @ likelihoods / (adapted @ likelihoods)) * FRAME_S / _INDEPENDENT_S
         self._deficit = max(self._deficit + float(step), 0.0)
         return self._deficit > _WORSE
+
+
+class RestWatch:
+    """A cumulative sum of how much more the adapted weights would move in the moments that are most surely rest.
+
+    Those are found by the calibrated weights and the teacher, so no rule can hide its harm by its own beliefs.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._resting, self._threshold, self._excess = model.layout.resting, model.policy.threshold, 0.0
+        self._recent: deque[float] = deque(maxlen=round(_REST_MEMORY_S / FRAME_S))
+
+    def worse(self, evidence: Floats, calibrated: Floats, adapted: Floats) -> bool:
+        joint = calibrated * softmax(evidence) + 1e-300
+        self._recent.append(restfulness := float(joint[self._resting].sum() / joint.sum()))
+        if self._resting.any() and sum(each > restfulness for each in self._recent) < _SURELY_REST * len(self._recent):
+            odds = [(each[~self._resting].max(), each[self._resting].max()) for each in (adapted, calibrated)]
+            leans = [moving >= self._threshold * (moving + rest) for moving, rest in odds]
+            self._excess = max(self._excess + (int(leans[0]) - int(leans[1]) - _TOLERATED) * FRAME_S, 0.0)
+        return self._excess > _RESTLESS_S
+
+    def forgive(self) -> None:
+        self._excess = 0.0
 
 
 def belief(model: Model, weights: Weights, past: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,8 +17,8 @@ _KEPT_S = 30.0
 class History:
     """Sorts decisions into the frames of the haemoglobin. Those that were held are left out."""
 
-    def __init__(self) -> None:
-        self.newest_s = -math.inf
+    def __init__(self, pool: Callable[[Floats], Floats]) -> None:
+        self.newest_s, self._pool = -math.inf, pool
         self._frames: dict[int, list[Observation]] = {}
         self._means: dict[int, Floats] = {}
         self._order: deque[int] = deque()
@@ -48,6 +49,6 @@ class History:
             if number not in self._frames:
                 break
             if number not in self._means:
-                self._means[number] = np.mean([each.features for each in self._frames[number]], axis=0, dtype=float)
+                self._means[number] = self._pool(np.array([each.features for each in self._frames[number]], float))
             rows.append(self._means[number])
         return np.array(rows)

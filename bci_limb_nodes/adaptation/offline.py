@@ -15,8 +15,13 @@ from bci_limb_nodes.sources.recording import Recording
 def adapted_decisions(
     model: Model, recording: Recording, dwell_s: float = 0.0, rule: str = DEFAULT_RULE
 ) -> Iterator[Decision]:
+    return adapting(Pipeline(model, dwell_s), recording, rule)
+
+
+def adapting(pipeline: Pipeline, recording: Recording, rule: str) -> Iterator[Decision]:
     """The decisions of a decoder that adapts as it goes. Warns, saying why, if it mostly could not."""
-    pipeline, adapter, states = Pipeline(model, dwell_s), Adapter(model, rule), Counter[tuple[AdaptationStatus, str]]()
+    model = pipeline.suit(recording.stream(pipeline.kinds[0]).info)
+    adapter, states = Adapter(model, rule), Counter[tuple[AdaptationStatus, str]]()
     blocks = recording.stream("nirs").blocks() if recording.has("nirs") else iter(())
     block = next(blocks, None)
     for decision in pipeline.run(recording):
@@ -29,6 +34,8 @@ def adapted_decisions(
         yield decision
     for (state, reason), count in states.items():
         share = count / states.total()
-        if state is AdaptationStatus.OFF or (state is AdaptationStatus.WAITING and share > 0.5):
+        if state in (AdaptationStatus.OFF, AdaptationStatus.SELF_TRAINING) or (
+            state is AdaptationStatus.WAITING and share > 0.5
+        ):
             text = f"{recording.name}: adaptation was {state} for {share:.0%} of the time: {reason}."
             warnings.warn(text, InputWarning, stacklevel=2)

@@ -53,6 +53,8 @@ class Rule(ABC):
 
     #: The arrays whose distance from the calibrated ones the guard bounds.
     bounded: tuple[str, ...] = ()
+    #: Whether it stops while the teacher is not trusted. If not, it goes on without that evidence.
+    needs_teacher = True
 
     def __init__(self, model: Model, teacher: Teacher) -> None:
         self.model, self.teacher = model, teacher

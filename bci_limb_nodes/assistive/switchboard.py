@@ -18,13 +18,16 @@ class Switchboard:
         self._latch, self._was_ready = latch, False
         self._devices = {device.output: device for device in devices if device.output is not None}
         self._sent: dict[int, bool] = {}
+        lacking = f"the driver {spec} has no digital outputs. Use arduino:PORT or sim."
+        if spec.partition(":")[0] in ("ros2_control", "gazebo"):
+            raise InputError(f"{profile.path}: {lacking}")
         self._driver: Driver | None = (
             None if spec == "sim" else open_driver(spec, Profile(profile.path, Path(), "", (), {}))
         )
         self.feedback = Feedback(ready=self._driver is None)
         try:
             if self._driver is not None and not isinstance(self._driver, DigitalOutputs):
-                raise InputError(f"the driver {spec} has no digital outputs. Use arduino:PORT or sim.")
+                raise InputError(lacking)
             self._switch()
         except InputError as error:
             self.close()

@@ -65,6 +65,10 @@ class CueScheduler:
         """Stop once the present step is over, so that no cue says more than the person did."""
         self._running = False
 
+    def cut_short(self) -> None:
+        """End with the steps that were given out."""
+        self.steps, self._begins_s = self.steps[: self._next], self._begins_s[: self._next + 1]
+
     def repeat(self, now_s: float) -> None:
         """After a gap in the signal, go back to the step that it cut."""
         if self._given:

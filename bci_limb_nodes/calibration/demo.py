@@ -7,7 +7,7 @@ from bci_limb_nodes.calibration.protocol import Protocol, load_protocol, main_cl
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.robots.profile import load_profile
-from bci_limb_nodes.signals.blocks import REST, is_resting
+from bci_limb_nodes.signals.blocks import REST, frequency_of, is_resting
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated import simulated_recording
 from bci_limb_nodes.sources.simulated.gestures import gesture_recording
@@ -18,10 +18,15 @@ from bci_limb_nodes.training.fit import train
 _SEED = 1039
 
 
-def calibrate_simulated(profile_name: str) -> tuple[Model, str]:
+def calibrate_simulated(profile_name: str, decoder: str | None = None) -> tuple[Model, str]:
     """A model, and the source in which the same person sits down again."""
-    classes = main_classes(load_profile(profile_name))
-    return train([simulated_recording(classes=classes)]), f"sim:seed={_SEED},classes={'+'.join(classes)}"
+    profile = load_profile(profile_name)
+    classes = main_classes(profile)[: 3 if decoder == "two-site" else None]
+    if decoder == "ssvep":
+        classes = load_protocol("flicker", profile_name).classes
+    return train(
+        [simulated_recording(classes=classes)], decoder=decoder
+    ), f"sim:seed={_SEED},classes={'+'.join(classes)}"
 
 
 def calibrate_gestures(profile_name: str) -> tuple[Model, str]:
@@ -38,12 +43,12 @@ def simulated_session(protocol: Protocol, person: int = 0) -> Recording:
 
 
 def with_gestures(source: str, protocol_name: str, profile_name: str, classes: Sequence[str]) -> str:
-    """``sim`` with a device's gestures as its classes, unless it names its own. Any other source stays as it is."""
+    """``sim`` with a protocol's gestures or flicker as its classes, unless it names its own."""
     name, _, argument = source.partition(":")
     # A fault in either file is told by the node that needs it.
     with suppress(InputError):
         protocol = load_protocol(protocol_name, profile_name, classes)
-        if name == "sim" and not protocol.joints:
+        if name == "sim" and (not protocol.joints or any(map(frequency_of, protocol.classes))):
             gestures = (label for label in protocol.profile.classes if label in GESTURES)
             labels = dict.fromkeys((REST, *(step.label for step in protocol.steps), *gestures))
             return ",".join(filter(None, (f"sim:classes={'+'.join(labels)}", argument)))

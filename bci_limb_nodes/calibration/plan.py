@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bci_limb_nodes.calibration.protocol import Protocol, Step
-from bci_limb_nodes.signals.blocks import is_resting
+from bci_limb_nodes.calibration.state import EYES_CLOSED
+from bci_limb_nodes.signals.blocks import IDLE, is_resting
 
 _RELAX_S = 3.0
 _HOW = "Keep it up. If you cannot move, imagine how it feels."
@@ -18,8 +19,10 @@ def plan_steps(protocol: Protocol, rng: random.Random) -> list[Step]:
         if number:
             hint = f"Set {number + 1} of {protocol.n_sets} is next. Move and blink as you like."
             steps.append(Step("", protocol.break_s, "Break", hint))
-        for _ in range(protocol.n_rounds):
+        for place in range(protocol.n_rounds):
             steps.extend(_round(protocol, rng))
+            if number == place == 0:
+                steps.extend(_idle(protocol))
     return [*steps, _rest(protocol, _RELAX_S)] if protocol.rest_s else steps
 
 
@@ -31,6 +34,15 @@ def _baselines(protocol: Protocol) -> Iterator[Step]:
         if step.learn and not is_resting(step.label):
             yield _rest(protocol, _RELAX_S, "Make the next movement as hard as you can.")
             yield replace(step, duration_s=protocol.effort_baseline_s, hint="Maximum effort: as hard as you can.")
+
+
+def _idle(protocol: Protocol) -> Iterator[Step]:
+    """They set the gate. They come after the first round, so that feedback begins early."""
+    if protocol.talking_s:
+        yield Step(f"{IDLE}talking", protocol.talking_s, "Talk", "Chat or read aloud, and keep your limbs still.")
+    if protocol.eyes_closed_s:
+        yield Step(EYES_CLOSED, protocol.eyes_closed_s, "Close your eyes", "Rest until you hear the beep.")
+        yield Step("", _RELAX_S, "Open your eyes")
 
 
 def _round(protocol: Protocol, rng: random.Random) -> Iterator[Step]:

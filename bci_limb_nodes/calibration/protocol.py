@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from bci_limb_nodes.decoding.catalogue import DEFAULT_DECODER, decoder_class, decoder_names
+from bci_limb_nodes.decoding.catalogue import decoder_class, decoder_names
 from bci_limb_nodes.decoding.settings import checked_settings, parse_value
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.resources import share_dir
@@ -17,6 +17,8 @@ from bci_limb_nodes.yaml_file import Section, read_sections
 
 FORMAT_VERSION = 1
 MAX_ROUNDS = 200
+#: What a stored protocol that names no decoder has always trained.
+_UNNAMED_DECODER = "riemann"
 _MAX_SETS, _MAX_STEPS, _MOST_MOVEMENTS = 20, 40, 4
 _SECONDS = (0.2, 600.0)
 _KEYS = (
@@ -32,6 +34,7 @@ _KEYS = (
     "rest_s",
     "steps",
     "settings",
+    "end_early",
 )
 
 
@@ -68,6 +71,16 @@ class Protocol:
     rest_s: tuple[float, float] | None
     rest_baseline_s: float
     effort_baseline_s: float
+    eyes_closed_s: float
+    talking_s: float
+    #: Whether it ends once more cues would not help.
+    ends_early: bool
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """Those that are learnt, in the order that a model has them."""
+        movements = (step.label for step in self.steps if step.learn and not is_resting(step.label))
+        return self.rest_label, *sorted(movements)
 
     @property
     def rest_label(self) -> str:
@@ -90,7 +103,7 @@ def load_protocol(name: str = "", profile_name: str = "", classes: Sequence[str]
         top.refuse("version", f"is {version}, but this release reads version {FORMAT_VERSION}. Upgrade bci_limb")
     top.allow(_KEYS)
     profile = load_any_profile(profile_name or _profile_of(top))
-    decoder = top.choice("decoder", decoder_names()) if "decoder" in top else DEFAULT_DECODER
+    decoder = top.choice("decoder", decoder_names()) if "decoder" in top else _UNNAMED_DECODER
     protocol = Protocol(
         name=top.path.stem,
         profile=profile,
@@ -105,6 +118,9 @@ def load_protocol(name: str = "", profile_name: str = "", classes: Sequence[str]
         rest_s=top.interval("rest_s", _SECONDS) if "rest_s" in top else None,
         rest_baseline_s=_baseline_s(top, "rest_s"),
         effort_baseline_s=_baseline_s(top, "effort_s"),
+        eyes_closed_s=_baseline_s(top, "eyes_closed_s"),
+        talking_s=_baseline_s(top, "talking_s"),
+        ends_early=top.flag("end_early") and not n_rounds,
     )
     protocol = replace(protocol, n_rounds=n_rounds or protocol.n_rounds)
     _check_learnable(protocol, top)
@@ -160,7 +176,7 @@ def _baseline_s(top: Section, key: str) -> float:
     if "baselines" not in top:
         return 0.0
     baselines = top.section("baselines")
-    baselines.allow(("rest_s", "effort_s"))
+    baselines.allow(("rest_s", "effort_s", "eyes_closed_s", "talking_s"))
     return baselines.number(key, 0.0, (0.0, _SECONDS[1]))
 
 
@@ -194,7 +210,7 @@ def _plain_step(label: str, duration_s: float, profile: Profile | AssistiveProfi
 def _read_step(steps: Section, plain: Step, profile: Profile | AssistiveProfile) -> Step:
     section = steps.section(plain.label)
     section.allow(("say", "hint", "cue_s", "pose", "learn"))
-    learn = "learn" not in section or section.choice("learn", ("yes", "no", "true", "false")) in ("yes", "true")
+    learn = section.flag("learn", True)
     if learn and plain.label not in profile.classes and not is_resting(plain.label):
         steps.refuse(
             plain.label,

@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 
 from bci_limb_nodes.calibration.check import SignalCheck
+from bci_limb_nodes.calibration.coach import Coach
 from bci_limb_nodes.calibration.cue_scheduler import READY_S, CueScheduler
 from bci_limb_nodes.calibration.mimic import Mimic
 from bci_limb_nodes.calibration.plan import plan_steps
@@ -43,6 +44,9 @@ class CalibrationSession:
         self._outcome: Future[Outcome] = Future()
         self._report: list[str] = []
         self._good = False
+        self._coached = decoder.fits_quickly and trainer.teacher == "cues"
+        self._coach: Coach | None = None
+        self._ending: list[str] = []
 
     @property
     def taking(self) -> bool:
@@ -61,6 +65,7 @@ class CalibrationSession:
         if abs(block.info.time_s(block.first_index) - before_s) > _GAP_S:
             self._scheduler.repeat(self._now_s)
         cues = self._scheduler.advance(self._now_s)
+        self._give_feedback(block, cues)
         if self._scheduler.paused and not self._scheduler.finished:
             self.stage = Stage.PAUSED
         return cues
@@ -74,7 +79,7 @@ class CalibrationSession:
                 self.fail(error)
                 return
             outcome = self._outcome.result()
-            self._report, self._good = list(outcome.lines), outcome.model.is_good
+            self._report, self._good = [*self._ending, *outcome.lines], outcome.model.is_good
             self.stage = Stage.REVIEW
 
     def start(self) -> str:
@@ -154,7 +159,23 @@ class CalibrationSession:
             return replace(state, prompt="Get ready", step_done=max(1 + place.elapsed_s / READY_S, 0.0))
         step = scheduler.steps[place.number]
         step_done = place.elapsed_s / step.duration_s
-        return replace(state, label=step.label, prompt=step.prompt, hint=step.hint, step_done=step_done)
+        return replace(
+            state,
+            label=step.label,
+            prompt=step.prompt,
+            hint=step.hint,
+            step_done=step_done,
+            report=self._coach.lines() if self._coach else (),
+        )
+
+    def _give_feedback(self, block: Block, cues: list[Cue]) -> None:
+        if not self._coached:
+            return
+        self._coach = self._coach or Coach(self._trainer.protocol, block.info)
+        self._coach.push(block, cues)
+        if self._trainer.protocol.ends_early and self._coach.reason_to_end and not self._ending:
+            self._ending = [self._coach.reason_to_end]
+            self._scheduler.cut_short()
 
     def _problem(self) -> str:
         return self.obstacle or self._check.problem()

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from bci_limb_nodes.signals.blocks import is_resting
+from bci_limb_nodes.signals.blocks import IDLE, is_resting
+
+EYES_CLOSED = f"{IDLE}eyes_closed"
 
 
 class Stage(StrEnum):

@@ -10,7 +10,7 @@ from rich.padding import Padding
 from rich.text import Text
 
 from bci_limb_nodes.calibration.session import CalibrationSession
-from bci_limb_nodes.calibration.state import CalibrationProgress, Stage, asks_to_move
+from bci_limb_nodes.calibration.state import EYES_CLOSED, CalibrationProgress, Stage, asks_to_move
 
 _QUESTIONS = {
     Stage.CHECKING: "Press Enter to start.",
@@ -30,6 +30,8 @@ class Terminal:
 
     def show(self, state: CalibrationProgress) -> None:
         before, self._shown = self._shown, state
+        if before.label == EYES_CLOSED != state.label:
+            self._console.bell()
         if state.stage is Stage.RECORDING:
             if (state.prompt, state.hint, state.problem) != (before.prompt, before.hint, before.problem):
                 self._cue(state)
@@ -87,7 +89,7 @@ class Terminal:
         self._console.print(
             Padding(text, (max(self._console.height // 2 - 3, 1), 2), style=f"bright_white on {colour}")
         )
-        self.say(f"{_minutes(state)} left. Enter pauses. Ctrl-C ends, and keeps what was recorded.")
+        self.say(*state.report[-1:], f"{_minutes(state)} left. Enter pauses. Ctrl-C ends, and keeps what was recorded.")
 
 
 def _minutes(state: CalibrationProgress) -> str:

@@ -35,6 +35,7 @@ class Trainer:
     teacher: str
     bag: Path
     output: Path
+    false_starts: float | None = None
 
     @property
     def labels(self) -> dict[str, str] | None:
@@ -51,6 +52,7 @@ class Trainer:
         words += ["--decoder", self.protocol.decoder] if self.protocol.decoder != DEFAULT_DECODER else []
         words += ["--teacher", self.teacher] if self.teacher != "cues" else []
         words += [f"--set={name}={json.dumps(value)}" for name, value in self.protocol.settings.items()]
+        words += [f"--false-starts={self.false_starts:g}"] if self.false_starts else []
         return shlex.join(words)
 
     def run_command(self) -> str:
@@ -76,7 +78,14 @@ class Trainer:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
             recording = read_bag(self.bag)
-            model = train([recording], self.labels, self.protocol.decoder, self.teacher, self.protocol.settings)
+            model = train(
+                [recording],
+                self.labels,
+                self.protocol.decoder,
+                self.teacher,
+                self.protocol.settings,
+                false_starts=self.false_starts,
+            )
         save_model(model, self.output)
         cautions = dict.fromkeys(f"Warning: {each.message}" for each in caught if each.category is InputWarning)
         return Outcome(model, (f"Recorded {recording.name}.", f"Wrote {self.output}.", *cautions, *describe(model)))

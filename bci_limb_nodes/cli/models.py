@@ -19,7 +19,11 @@ class Rest(StrEnum):
 
 class Adapt(StrEnum):
     OFF = "off"
+    SELF = "self"
     NIRS = "nirs"
+
+    def rule(self, with_nirs: "AdaptRule") -> str:
+        return {Adapt.OFF: "", Adapt.SELF: "self", Adapt.NIRS: with_nirs.value}[self]
 
 
 class AdaptRule(StrEnum):
@@ -28,12 +32,28 @@ class AdaptRule(StrEnum):
     GAIN = "gain"
 
 
-AdaptOption = Annotated[Adapt, typer.Option("--adapt", help="Let the NIRS retune the model as the signal goes on.")]
+AdaptOption = Annotated[
+    Adapt, typer.Option("--adapt", help="Retune the model as the signal goes on: by self-training, or with NIRS.")
+]
 AdaptRuleOption = Annotated[
     AdaptRule,
     typer.Option("--adapt-rule", help="With --adapt nirs: the default rule, Aasted's for this decoder, or his gain."),
 ]
-ModelPath = Annotated[Path, typer.Option("--model", metavar="MODEL", help="A file from 'bci-limb train'.")]
+ModelPath = Annotated[
+    Path, typer.Option("--model", metavar="MODEL", help="A file from 'bci-limb train', or population.")
+]
+ModelPaths = Annotated[
+    list[Path],
+    typer.Option(
+        "--model",
+        metavar="MODEL",
+        help="A file from 'bci-limb train', or population. If it repeats, the profile says how the models combine.",
+    ),
+]
+FalseStarts = Annotated[
+    float | None,
+    typer.Option("--false-starts", metavar="N", help="The starts a minute of rest that you will bear. Default: 1."),
+]
 Mirror = Annotated[
     bool, typer.Option("--mirror", help="Drive from the other side of the head than the one that was trained.")
 ]

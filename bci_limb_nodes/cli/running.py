@@ -21,6 +21,7 @@ Duration = Annotated[
     float, typer.Option("--duration", metavar="S", min=0, max=1e9, help="End after S seconds of signal. 0: do not.")
 ]
 Headless = Annotated[bool, typer.Option("--headless", help="Serve no browser page, and open no Gazebo window.")]
+Leds = Annotated[bool, typer.Option("--leds", help="SSVEP targets are the LEDs of 'bci-limb flicker', not the page's.")]
 
 
 def require_ros() -> None:

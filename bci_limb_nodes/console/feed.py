@@ -1,5 +1,6 @@
 """What a panel's Python half is, and what the server asks of the graph."""
 
+import json
 import pkgutil
 from collections.abc import Callable, Collection, Iterable, Mapping
 from concurrent.futures import Future
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from bci_limb_nodes.console import feeds
 from bci_limb_nodes.console.meshes import Meshes
+from bci_limb_nodes.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,14 @@ def feed_classes() -> dict[str, type[Feed]]:
             if isinstance(member, type) and issubclass(member, Feed) and member.__module__ == module.__name__:
                 found[each.name] = member
     return found
+
+
+def json_object(heard: Heard) -> dict[str, Any]:
+    """What a message of the type ``String`` holds."""
+    try:
+        return dict(json.loads(heard.message.data, parse_constant=lambda _: None))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"The topic {heard.topic} does not hold a JSON object. Check its publisher.") from error
 
 
 def numbers(values: ArrayLike, decimals: int) -> Any:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bci_limb_nodes.errors import InputError, InputWarning
-from bci_limb_nodes.signals.blocks import Cue, Floats, Indices, is_resting
+from bci_limb_nodes.signals.blocks import IDLE, Cue, Floats, Indices, is_resting
 from bci_limb_nodes.sources.recording import Recording
 
 UNLABELLED = -1
@@ -47,7 +47,7 @@ class Annotations:
 def cue_annotations(recording: Recording, labels: Mapping[str, str] | None) -> Annotations:
     """With ``labels``, only the events that it lists count, each as its class."""
     if labels is None:
-        return Annotations(recording.cues)
+        return Annotations(tuple(cue for cue in recording.cues if not cue.label.startswith(IDLE)))
     listed = ((cue, next(filter(labels.__contains__, _names(cue)), None)) for cue in recording.cues)
     return Annotations(tuple(replace(cue, label=labels[name]) for cue, name in listed if name is not None))
 

@@ -8,9 +8,14 @@ from bci_limb_nodes.plugins import load_plugin, plugin_name, plugin_names
 if TYPE_CHECKING:
     from bci_limb_nodes.decoding.decoder import Decoder
 
-DEFAULT_DECODER = "riemann"
+DEFAULT_DECODER = "imagery"
 _GROUP = "bci_limb.decoders"
 _BUILTIN = {
+    "imagery": "bci_limb_nodes.decoding.imagery.imagery:Imagery",
+    "emg": "bci_limb_nodes.decoding.emg.patterns:EmgPatterns",
+    "two-site": "bci_limb_nodes.decoding.emg.two_site:TwoSite",
+    "ssvep": "bci_limb_nodes.decoding.ssvep:Ssvep",
+    "nirs": "bci_limb_nodes.decoding.nirs:Nirs",
     "riemann": "bci_limb_nodes.decoding.imagery.riemann:Riemann",
     "sigmoid-net": "bci_limb_nodes.decoding.published.aasted.networks:SigmoidNet",
     "pca-net": "bci_limb_nodes.decoding.published.aasted.networks:PcaNet",

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_limb_nodes.decoding.annotations import SETTLE_S
+from bci_limb_nodes.decoding.annotations import SETTLE_S, Annotations
 from bci_limb_nodes.decoding.gate import GatePolicy
 from bci_limb_nodes.decoding.layout import Layout
 from bci_limb_nodes.decoding.linear import ridge
@@ -17,6 +17,7 @@ from bci_limb_nodes.decoding.scoring import Scorer
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Flags, Floats, Indices, Kind
 from bci_limb_nodes.signals.electrodes import ElectrodeGuard, Guard, NoGuard
+from bci_limb_nodes.sources.recording import Recording
 
 __all__ = ["Decoder", "Examples", "Extractor", "Layout", "Learner", "Weights"]
 
@@ -44,6 +45,8 @@ class Examples:
     runs: Indices
     #: From the EMG teacher: how hard each class's muscle worked, from 0 to 1, shape (n_rows, n_classes).
     efforts: Floats | None = None
+    #: The mean of the extractor's ``context`` over these rows, if it has one.
+    context: Floats | None = None
 
     @property
     def balance(self) -> Floats:
@@ -53,7 +56,10 @@ class Examples:
 
 
 class Extractor(Protocol):
-    """Turns a signal into features, causally. A new one is made after every long gap."""
+    """Turns a signal into features, causally. A new one is made after every long gap.
+
+    It may have an attribute ``context``: an array about the slower state of the signal, which it replaces now and then.
+    """
 
     def push(self, samples: Floats, good: Flags | None) -> Floats:
         """The features (n_features,) after one more hop (n_channels, hop_length), in an array of their own.
@@ -85,6 +91,8 @@ class Decoder(ABC):
     spare_channels: ClassVar[float] = 0.0
     #: Whether a command is a gesture, which lasts for one decision.
     momentary: ClassVar[bool] = False
+    #: Whether ``fit`` takes a moment only, so that a calibration can give feedback between its cues.
+    fits_quickly: ClassVar[bool] = False
     #: How its decisions are scored, and what counts as good enough.
     scorer: ClassVar[Scorer] = Scorer()
     #: The weights that ``learner`` changes, and those that ``reinforce`` does. Adaptation bounds how far they move.
@@ -119,6 +127,16 @@ class Decoder(ABC):
     def choose_channels(cls, available: Sequence[str]) -> list[str]:
         """The channels to use, out of those that every training recording has."""
         return list(available)
+
+    @classmethod
+    def choose_settings(cls, layout: Layout, runs: Sequence[tuple[Recording, Annotations]]) -> Mapping[str, Any]:
+        """Settings that suit this person, in place of the defaults. The user's own still come first."""
+        return {}
+
+    @classmethod
+    def flicker_hz(cls, classes: Sequence[str], settings: Mapping[str, Any]) -> dict[str, float]:
+        """The frequency of each class's target, if the person must be shown any."""
+        return {}
 
     @classmethod  # noqa: B027
     def check_installed(cls) -> None:
@@ -157,6 +175,19 @@ class Decoder(ABC):
                 "recording, or are spoilt by gaps or bad electrodes. Check with 'bci-limb inspect', and record more."
             )
 
+    @classmethod
+    def uncalibrated_classes(cls, settings: Mapping[str, Any]) -> Sequence[str]:
+        """The classes that it can decode after a recording of nothing but rest, if any."""
+        return ()
+
+    def doubt(self, weights: Weights, context: Floats) -> float:
+        """How far the signal's state is from calibration, in units of the scores. Infinity forbids movement."""
+        return 0.0
+
+    def narrowed(self, weights: Weights, available: Sequence[str]) -> tuple[list[str], Weights, Weights] | None:
+        """The channels, the weights and the learner's arrays for a headset, if these weights are made for any."""
+        return None
+
     def fit_policy(self, held_out: HeldOut) -> Policy:
         """How scores become commands."""
         return GatePolicy(smoothing_s=self.smoothing_s).fit(held_out)
@@ -189,8 +220,12 @@ class Decoder(ABC):
         return features
 
     def fit_learner(self, weights: Weights, examples: Examples) -> Weights:
-        """Arrays that ``learner`` needs. A model stores them if its calibration had NIRS."""
+        """Arrays that ``learner`` needs. The model stores them."""
         return {}
+
+    def pooled(self, features: Floats) -> Floats:
+        """One row that stands for half a second of rows, for adaptation to learn from."""
+        return np.asarray(features.mean(axis=0))
 
     def learner(self, arrays: Weights) -> Learner:
         """How it learns while it runs. It is asked for only if ``learnt`` names some weights."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bci_limb_nodes.decoding.decoder import Decoder
+from bci_limb_nodes.decoding.decoder import Decoder, Weights
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Block, Flags, Floats
 from bci_limb_nodes.signals.channels import canonical
@@ -30,6 +30,8 @@ class Row:
     bad_channels: tuple[str, ...]
     #: Whether lost samples were bridged since the row before.
     bridged: bool
+    #: The extractor's, if it has one.
+    context: Floats | None = None
 
 
 class FeatureStream:
@@ -86,10 +88,25 @@ class FeatureStream:
             hold = WARMING_UP
         elif not hold and not math.isfinite(features.sum()):
             hold, self._changed = ARTEFACT, True
-        return Row(hop.time_s, features, hold, bad_channels, hop.bridged is not None)
+        return Row(
+            hop.time_s, features, hold, bad_channels, hop.bridged is not None, getattr(self._extractor, "context", None)
+        )
 
     def _blame(self, good: Flags) -> tuple[str, tuple[str, ...]]:
         bad = tuple(self._names[~good].tolist())
         if len(bad) > max(len(good) / 2, 1):
             return LOST_SAMPLES if self._n_hops - self._bridged_at <= 2 * self._n_window else ARTEFACT, ()
         return BAD_ELECTRODE if len(bad) > self._n_spare else "", bad
+
+
+class Doubts:
+    """The decoder's doubt about each row. It is worked out only when the context is new."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder, self._doubt = decoder, 0.0
+        self._context: Floats | None = None
+
+    def __call__(self, weights: Weights, context: Floats | None) -> float:
+        if context is not self._context:
+            self._context, self._doubt = context, 0.0 if context is None else self._decoder.doubt(weights, context)
+        return self._doubt

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import optimize, special
 
-from bci_limb_nodes.decoding.policy import CLOSED, NO_MOVEMENT, HeldOut, Policy, Smoother, softmax
+from bci_limb_nodes.decoding.policy import CLOSED, NO_MOVEMENT, HeldOut, Policy, Smoother, smoothed, softmax
 from bci_limb_nodes.decoding.scoring import score
 from bci_limb_nodes.signals.blocks import Flags, Floats, Indices
 
@@ -33,21 +33,22 @@ class GatePolicy(Policy):
 
     def fit(self, held_out: HeldOut) -> Self:
         layout, usable, at_rest, targets = held_out.layout, held_out.usable, held_out.at_rest, held_out.targets
-        scores = self._smoothed(held_out, held_out.scores, held_out.held)
-        long_rest = self._smoothed(held_out, held_out.long_rest[at_rest], held_out.held[at_rest])
+        scores = smoothed(layout, self.smoothing_s, held_out.scores, held_out.held)
+        long_rest = smoothed(layout, self.smoothing_s, held_out.long_rest[at_rest], held_out.held[at_rest])
         sharpness = fit_sharpness(scores[usable], targets[usable])
         labels, cued = np.where(held_out.held, layout.resting.argmax(), scores.argmax(axis=1)), targets >= 0
         skilled = score(targets[cued], held_out.cues[cued], labels[cued], labels[cued], layout.resting).above_chance
         rows = sharpness * scores[usable], targets[usable], sharpness * long_rest
         return replace(self, sharpness=sharpness, threshold=fit_threshold(*rows, layout.resting, skilled))
 
-    def reset(self) -> None:
-        super().reset()
+    def _interrupt(self) -> None:
+        super()._interrupt()
         self._smoother = Smoother(self._layout, self.smoothing_s)
         self._gate(self._held.tolist())
 
-    def _decide(self, scores: Floats) -> tuple[Floats, int]:
-        probabilities = softmax(self.sharpness * self._smoother(scores))
+    def _decide(self, scores: Floats, doubt: float) -> tuple[Floats, int]:
+        logits = self.sharpness * self._smoother(scores)
+        probabilities, self.leads = softmax(logits), self._against_rest(logits)
         return probabilities, self._gate(probabilities.tolist())
 
     def _gate(self, probabilities: list[float]) -> int:
@@ -55,15 +56,6 @@ class GatePolicy(Policy):
         own, rival = probabilities[best], max(p for other, p in enumerate(probabilities) if other != best)
         self.needed = min(rival * self.threshold / (1 - self.threshold), 1.0) if self.threshold < 1 else 1.0
         return best if own > rival and own >= self.threshold * (own + rival) else NO_MOVEMENT
-
-    def _smoothed(self, held_out: HeldOut, scores: Floats, held: Flags) -> Floats:
-        smoother, smoothed = Smoother(held_out.layout, self.smoothing_s), np.zeros_like(scores)
-        for row, hold in enumerate(held):
-            if hold:
-                smoother.clear()
-            else:
-                smoothed[row] = smoother(scores[row])
-        return smoothed
 
 
 def fit_sharpness(scores: Floats, targets: Indices) -> float:

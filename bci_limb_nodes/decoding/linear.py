@@ -1,9 +1,14 @@
-"""Ridge regression."""
+"""Ridge regression, and learning one row at a time."""
+
+from collections.abc import Mapping
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 
 from bci_limb_nodes.signals.blocks import Floats
+
+#: The most that one step changes its own row's scores.
+_STEP = 0.2
 
 
 def ridge(features: Floats, targets: Floats, row_weights: Floats, penalty: float) -> tuple[Floats, Floats]:
@@ -20,3 +25,19 @@ def ridge(features: Floats, targets: Floats, row_weights: Floats, penalty: float
     factor = linalg.cho_factor(gram, overwrite_a=True)
     slopes = rows.T @ linalg.cho_solve(factor, wanted) if wide else linalg.cho_solve(factor, rows.T @ wanted)
     return slopes, target_mean - mean @ slopes
+
+
+def fit_steps(inputs: Floats) -> dict[str, Floats]:
+    """What ``logistic_step`` needs to know of the inputs (n_rows, n_inputs) at calibration."""
+    return {"mean": inputs.mean(axis=0), "variances": inputs.var(axis=0) + 1e-12}
+
+
+def logistic_step(
+    arrays: Mapping[str, Floats], weights: Mapping[str, Floats], inputs: Floats, target: int, credit: float
+) -> dict[str, Floats]:
+    """One normalised step of logistic regression on ``slopes`` and ``offsets``, towards a class."""
+    errors = np.eye(len(weights["offsets"]))[target] - special.softmax(inputs @ weights["slopes"] + weights["offsets"])
+    direction = (inputs - arrays["mean"]) / arrays["variances"]
+    errors *= _STEP * credit / (1 + direction @ (inputs - arrays["mean"]))
+    slopes, offsets = np.outer(direction, errors), (1 - arrays["mean"] @ direction) * errors
+    return {**weights, "slopes": weights["slopes"] + slopes, "offsets": weights["offsets"] + offsets}

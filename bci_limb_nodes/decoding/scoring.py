@@ -28,6 +28,13 @@ class Score:
     #: The share of cued rest time in which the command is a movement. None if no rest was cued.
     restless: float | None
     n_cues: int
+    #: The shares of cued movements whose first start is that movement, and another; and the median time to the former.
+    answered: float | None = None
+    misanswered: float | None = None
+    delay_s: float | None = None
+    false_per_min: float | None = None
+    #: The balanced accuracy with all movements taken as one.
+    as_switch: float | None = None
 
     @property
     def above_chance(self) -> bool:
@@ -85,6 +92,9 @@ _ENOUGH_SKILL = 0.5
 _ENOUGH_RIGHT = 0.3
 #: A little above the most that training lets through the gate.
 _MOST_RESTLESS = 0.1
+_ENOUGH_ANSWERED, _MOST_MISANSWERED, _MOST_FALSE_STARTS = 0.7, 0.1, 2.0
+#: From this accuracy on, moving against resting is worth offering as a switch.
+_ENOUGH_FOR_A_SWITCH = 0.68
 
 
 class Verdict(Enum):
@@ -101,6 +111,7 @@ class Verdict(Enum):
         "Not good enough to drive a limb: no better than chance, as far as these cues can show. "
         "Check the electrodes with 'bci-limb inspect', and record more runs."
     )
+    UNTRIED = "None, since no movement was cued. Try it in simulation, or calibrate with cues."
     NO_REST = (
         "Not good enough to drive a limb: no class is called rest, so the gate cannot be set and stays shut. "
         "Name one with --labels, as in T0=rest, or take the time between the cues with --rest gaps."
@@ -110,26 +121,41 @@ class Verdict(Enum):
 def verdict(score: Score) -> Verdict:
     if score.restless is None:
         return Verdict.NO_REST
+    if score.right is None:
+        return Verdict.UNTRIED
     if not score.above_chance:
         return Verdict.CHANCE
-    if score.restless > _MOST_RESTLESS:
+    if score.restless > _MOST_RESTLESS or (score.false_per_min or 0.0) > _MOST_FALSE_STARTS:
         return Verdict.RESTLESS
+    if score.answered is not None:
+        usable = score.answered >= _ENOUGH_ANSWERED and (score.misanswered or 0.0) <= _MOST_MISANSWERED
+        return Verdict.GOOD if usable else Verdict.WEAK
     skill = (score.balanced_accuracy - score.chance) / (1 - score.chance)
     right, wrong = score.right or 0.0, score.wrong or 0.0
     return Verdict.GOOD if skill >= _ENOUGH_SKILL and right >= max(_ENOUGH_RIGHT, 3 * wrong) else Verdict.WEAK
 
 
 def describe_score(score: Score) -> list[str]:
-    lines = [
-        f"Balanced accuracy: {score.balanced_accuracy:.1%} (95% interval {score.low:.1%} to {score.high:.1%}). "
-        f"Chance: {score.chance:.1%}."
-    ]
+    lines = (
+        []
+        if score.chance >= 1
+        else [
+            f"Balanced accuracy: {score.balanced_accuracy:.1%} (95% interval {score.low:.1%} to {score.high:.1%}). "
+            f"Chance: {score.chance:.1%}."
+        ]
+    )
     if score.right is not None:
         lines.append(
             f"Asked to move, the limb moves rightly {score.right:.0%} of the time and wrongly {score.wrong:.0%}."
         )
     if score.restless is not None:
         lines.append(f"Asked to rest, it moves {score.restless:.1%} of the time.")
+    if score.answered is not None:
+        late = "" if score.delay_s is None else f", after {score.delay_s:.1f} s at the median"
+        lines.append(
+            f"With {score.false_per_min:.1f} false starts a minute of rest, it answers {score.answered:.0%} of the "
+            f"intentions{late}, and starts wrongly in {score.misanswered:.0%}."
+        )
     return lines
 
 
@@ -152,4 +178,14 @@ class Scorer:
 
     def describe(self, score: Score) -> list[str]:
         """The verdict comes last."""
-        return [*describe_score(score), f"Verdict: {verdict(score).value}"]
+        return [*describe_score(score), *self._advice(score), f"Verdict: {verdict(score).value}"]
+
+    def _advice(self, score: Score) -> list[str]:
+        if self.is_good(score) or score.answered is None:
+            return []
+        if (score.as_switch or 0.0) >= _ENOUGH_FOR_A_SWITCH and (score.misanswered or 0.0) > _MOST_MISANSWERED / 2:
+            return [
+                f"Moving is told from resting ({score.as_switch:.0%}) better than one movement from another. For a "
+                "one-switch model, give all movements one class, as in --labels T0=rest,T1=grasp,T2=grasp."
+            ]
+        return ["Another signal may suit this person better: see docs/signals.md."]

@@ -49,6 +49,8 @@ def assess(
 ) -> Assessment:
     """Each recording starts afresh from the model. ``labels`` replace the model's own. Cautions are also warned of."""
     classes, cautions = model.layout.classes, list[str]()
+    if recordings[0].has(model.decoder.kind):
+        model = model.for_headset(recordings[0].stream(model.decoder.kind).info)
     cued = [_cue_annotations(model, recording, labels) for recording in recordings]
     taught = _emg_annotations(model, recordings, cautions)
     by_emg = bool(taught) and labels is None and not all(_has_movement(annotations, classes) for annotations in cued)

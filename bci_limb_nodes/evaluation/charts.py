@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
@@ -109,6 +110,17 @@ def spectra(traces: Sequence[Trace], model: Model) -> str:
             lower[place].set_xlabel("Frequency (Hz)")
         upper[0].set_ylabel("Power density (dB)")
         lower[0].set_ylabel("Difference (dB)")
+        return _svg(figure)
+
+
+def progress(scores: Sequence[tuple[datetime, float]]) -> str:
+    """The share of successes in each run of a task."""
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure((_WIDTH_IN, 3.0), layout="constrained")
+        axes, step = figure.subplots(), len(scores) // 10 + 1
+        axes.plot([100 * success for _, success in scores], "o-", color=_COLOURS[0])
+        axes.set_xticks(range(len(scores))[::step], [f"{date:%Y-%m-%d}" for date, _ in scores][::step])
+        axes.set(ylim=(-4, 104), ylabel="Success (%)")
         return _svg(figure)
 
 

@@ -31,7 +31,8 @@ def contenders() -> list[str]:
 
 def _suits(name: str) -> bool:
     try:
-        return decoder_class(name).kind == "eeg" and not decoder_class(name).momentary
+        kind = decoder_class(name)
+        return kind.kind == "eeg" and not kind.momentary and not kind.flicker_hz(("rest", "13hz"), {})
     except Exception:  # noqa: BLE001
         return True
 

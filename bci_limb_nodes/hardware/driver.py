@@ -55,6 +55,8 @@ class Feedback:
     external: bool = False
     #: A simulator's own time, if that can pause or run slow. Setpoints then move, and stalls are timed, by it.
     time_s: float | None = None
+    #: A simulated scene's objects, each as a position and a quaternion (w, x, y, z).
+    objects: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     @property
     def hazard(self) -> str:

@@ -13,7 +13,9 @@ import safetensors.numpy
 
 from bci_limb_nodes.decoding.catalogue import decoder_class
 from bci_limb_nodes.decoding.decoder import Decoder, Layout, Weights
+from bci_limb_nodes.decoding.evidence import EvidencePolicy
 from bci_limb_nodes.decoding.gate import GatePolicy
+from bci_limb_nodes.decoding.imagery import population
 from bci_limb_nodes.decoding.scoring import Score
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.files import replacing
@@ -26,7 +28,7 @@ FORMAT_VERSION = 2
 MAX_BYTES = 500_000_000
 _KEY = "bci_limb"
 _PLAIN_FIELDS = ("settings", "held_out", "teacher", "labels")
-_POLICIES = {policy.name: policy for policy in (GatePolicy,)}
+_POLICIES = {policy.name: policy for policy in (GatePolicy, EvidencePolicy)}
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -61,6 +63,8 @@ def save_model(model: Model, path: Path) -> None:
 def load_model(path: str | PathLike[str], mirror: bool = False, decoder: type[Decoder] | None = None) -> Model:
     """The one way to load. With ``mirror``, the decoder and the NIRS teacher both read the other side of the head."""
     path = Path(path).expanduser()
+    if str(path) == population.NAME and not path.is_file():
+        path = population.population_path()
     description, arrays = _read(path)
     version = description.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:

@@ -1,14 +1,17 @@
-"""Finds the stored models whose people are most like a new one, and blends two of them."""
+"""Finds the stored models that suit a new person best, and blends two of them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
+from bci_limb_nodes.decoding.annotations import cue_annotations
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models import fingerprint, signature
 from bci_limb_nodes.models.library import Library
 from bci_limb_nodes.models.model import Model, Part
+from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.signals.blocks import Floats
 from bci_limb_nodes.signals.channels import canonical, find_channels
 from bci_limb_nodes.sources.recording import Recording
@@ -50,6 +53,31 @@ def rank(library: Library, baseline: Recording) -> tuple[list[Match], dict[str, 
     return sorted(matches, key=lambda match: match.distance), unsuited
 
 
+def rank_by_score(
+    library: Library, run: Recording, labels: Mapping[str, str] | None
+) -> tuple[list[Match], dict[str, str]]:
+    """As ``rank``, by each model's balanced accuracy on a cued run. A match's distance is its error."""
+    matches, unsuited = [], {}
+    for name in library.names():
+        try:
+            model = replace(library.load(name), level_range=None)
+            matches.append(Match(name, model, 1 - _accuracy(model, run, labels)))
+        except InputError as error:
+            unsuited[name] = str(error)
+    return sorted(matches, key=lambda match: match.distance), unsuited
+
+
+def _accuracy(model: Model, run: Recording, labels: Mapping[str, str] | None) -> float:
+    annotations = cue_annotations(run, labels or {name: name for name in model.classes} | dict(model.labels or {}))
+    if missing := set(model.classes) - {cue.label for cue in annotations.cues}:
+        raise InputError(f"the run has no cue of {', '.join(sorted(missing))}. Name its events with --labels.")
+    decided = [(each.time_s, each.probabilities.argmax()) for each in Pipeline(model).run(run)]
+    times_s, named = np.array(decided, float).reshape(-1, 2).T
+    targets = annotations.label(times_s, model.classes, model.decoder.settle_s)[0]
+    recalls = (np.sum(named[targets == n] == n) / max(np.sum(targets == n), 1) for n in range(len(model.classes)))
+    return float(np.mean(list(recalls)))
+
+
 def borrowed(match: Match) -> Model:
     """The stored model, which now says that its score is another session's. That session's level is no yardstick."""
     held_out = f"{match.model.held_out} of the library's {match.name}, not of this person"
@@ -89,6 +117,7 @@ def _difference(one: Model, other: Model) -> str:
             "sample rates": model.layout.rate_hz,
             "settings": model.settings,
             "teachers": model.teacher,
+            "policies": model.policy.name,
             "weights": {key: value.shape for key, value in model.weights.items()},
         }
 

@@ -1,19 +1,21 @@
 """A trained model: everything that it takes to turn one person's signal into commands."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from bci_limb_nodes.control.choosing import Signal
 from bci_limb_nodes.decoding.decoder import Decoder, Layout, Weights
 from bci_limb_nodes.decoding.policy import Policy
 from bci_limb_nodes.decoding.scoring import Score
 from bci_limb_nodes.errors import naming_arguments
-from bci_limb_nodes.signals.blocks import Floats
+from bci_limb_nodes.signals.blocks import Floats, StreamInfo, is_resting
 
 if TYPE_CHECKING:
     from bci_limb_nodes.models.stream import DecisionStream
@@ -25,6 +27,14 @@ class Part:
 
     facts: Mapping[str, Any] = field(default_factory=dict)
     arrays: Weights = field(default_factory=dict)
+
+
+#: What the decoder keeps in order to learn while it runs.
+LEARNER_PART = "class_patterns"
+
+
+def learner_part(arrays: Weights) -> dict[str, Part]:
+    return {LEARNER_PART: Part({"format_version": 1}, arrays)} if arrays else {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,6 +86,33 @@ class Model:
         """Whether its held-out score is good enough to drive a real device."""
         return self.decoder.scorer.is_good(self.score)
 
+    @property
+    def signal(self) -> Signal:
+        movements = tuple(name for name in self.classes if not is_resting(name))
+        return Signal(
+            movements,
+            self.policy.correlation_s,
+            self.score.delay_s or self.decoder.settle_s + 0.5,
+            self.policy.clearest,
+        )
+
+    @property
+    def flicker_hz(self) -> dict[str, float]:
+        return self.decoder_type.flicker_hz(self.classes, self.settings)
+
+    def for_headset(self, info: StreamInfo) -> "Model":
+        """Itself, unless it is made for any headset, as the population model is."""
+        if (narrowed := self.decoder.narrowed(self.weights, info.channels)) is None:
+            return self
+        layout = Layout(tuple(narrowed[0]), self.decoder.choose_rate(info.rate_hz), self.classes)
+        return replace(
+            self,
+            layout=layout,
+            weights=narrowed[1],
+            levels=np.zeros(len(layout.channels)),
+            parts={**self.parts, **learner_part(narrowed[2])},
+        )
+
     def describe(self) -> list[str]:
         """What it is, its held-out score, and last the verdict."""
         return [
@@ -98,11 +135,12 @@ class Model:
         Gives the columns of ``bci-limb decode``, each of shape (n_decisions,): ``time``, ``label``, ``command``,
         ``p_CLASS`` for each class, and ``effort`` if the model grades it. ``pandas.DataFrame`` takes the result.
         """
+        from bci_limb_nodes.models.pipeline import Pipeline
         from bci_limb_nodes.models.replay import replayed_decisions
         from bci_limb_nodes.models.table import as_columns
         from bci_limb_nodes.sources.files import as_opened
 
-        return as_columns(replayed_decisions(self, as_opened(recording)), self)
+        return as_columns(replayed_decisions(Pipeline(self), as_opened(recording)), self)
 
     @naming_arguments
     def stream(self, channels: Sequence[str] | None = None, rate_hz: float | None = None) -> "DecisionStream":

@@ -17,8 +17,6 @@ from bci_limb_nodes.signals.cortex import Frame
 from bci_limb_nodes.signals.optodes import Pair
 
 PART = "nirs_teacher"
-#: What the decoder keeps in order to learn while it runs.
-LEARNER_PART = "class_patterns"
 FORMAT_VERSION = 1
 QUESTIONS = ("activity", "side")
 #: For each question, the words for -1 and for 1.
@@ -151,6 +149,12 @@ def teacher_part(teacher: Teacher) -> Part:
 def failure_part(reason: str) -> Part:
     """Stands in for a teacher that could not be fitted."""
     return Part({"format_version": FORMAT_VERSION, "failure": reason})
+
+
+def silent_teacher(model: Model) -> Teacher:
+    """One that answers no question, for self-training."""
+    codes, filters = np.zeros((2, len(model.layout.classes))), np.zeros((2, N_BINS, 2, 0))
+    return Teacher((), (), codes, filters, np.zeros(2), (Skill(0.0, 0.5, 0),) * 2)
 
 
 def teacher_of(model: Model) -> Teacher:

@@ -48,9 +48,14 @@ class Replay:
             raise InputError(f"{self._path}: {error}. Copy the bag again.") from error
 
 
-def replayed_decisions(model: Model, recording: Recording, dwell_s: float = 0.0) -> Iterator[Decision]:
-    """The decisions on a recording: if it is the bag of an adapting run, those that were made."""
-    pipeline, replay = Pipeline(model, dwell_s), Replay(Path(recording.name), model)
+def replayed_decisions(
+    pipeline: Pipeline, recording: Recording, otherwise: Iterator[Decision] | None = None
+) -> Iterator[Decision]:
+    """The decisions on a recording. If it is the bag of an adapting run, they are those that were made."""
+    replay = Replay(Path(recording.name), pipeline.suit(recording.stream(pipeline.kinds[0]).info))
+    if otherwise is not None and not replay.n_updates:
+        yield from otherwise
+        return
     for decision in pipeline.run(recording):
         if update := replay.due(decision.time_s):
             pipeline.weights = update.weights

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_limb_nodes.decoding.features import WARMING_UP
-from bci_limb_nodes.files import replacing
+from bci_limb_nodes.files import as_text, replacing
 from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.models.pipeline import Decision
 
@@ -75,12 +75,3 @@ def _is_stdout(path: Path) -> bool:
         return os.path.samestat(path.stat(), os.fstat(_STDOUT))
     except OSError:
         return False
-
-
-def as_text(name: str) -> str:
-    """A name that a spreadsheet will not take for a formula. Plain numbers, such as a class -1, stay as they are."""
-    try:
-        float(name)
-    except ValueError:
-        return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
-    return name

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.robots.fusion import FusionSettings, read_fusion
 from bci_limb_nodes.robots.profile import DEVICES, Profile, load_profile, open_profile, read_bad_model, read_description
 from bci_limb_nodes.signals.blocks import REST
 from bci_limb_nodes.yaml_file import Section
@@ -21,6 +22,7 @@ class AssistiveProfile:
     bad_model: str
     #: The plain URDF, if it has one.
     description: str = field(repr=False)
+    fusion: FusionSettings
 
     @property
     def name(self) -> str:
@@ -48,9 +50,11 @@ def load_assistive_profile(name_or_path: str | Path, device: str = "") -> Assist
     own = top.choice("aid", DEVICES)
     if device not in ("", own):
         raise InputError(f"{top.path}: is not the profile of a {device}. Choose one that has 'aid: {device}'.")
-    top.allow(("version", "aid", "urdf", "xacro_args", "classes", "bad_model", own))
+    top.allow(("version", "aid", "urdf", "xacro_args", "classes", "bad_model", "fusion", own))
     description = read_description(top)[1] if "urdf" in top else ""
-    return AssistiveProfile(top.path, own, top.section("classes"), top.section(own), read_bad_model(top), description)
+    return AssistiveProfile(
+        top.path, own, top.section("classes"), top.section(own), read_bad_model(top), description, read_fusion(top)
+    )
 
 
 def load_any_profile(name_or_path: str | Path) -> Profile | AssistiveProfile:

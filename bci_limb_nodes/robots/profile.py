@@ -7,6 +7,7 @@ from pathlib import Path
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.resources import share_dir
 from bci_limb_nodes.robots import urdf
+from bci_limb_nodes.robots.actions import Action, Choosing, read_actions, read_choosing
 from bci_limb_nodes.robots.actuators import (
     ACTUATOR_KEYS,
     DYNAMIXEL_TICKS,
@@ -20,6 +21,7 @@ from bci_limb_nodes.robots.actuators import (
     read_current_sense,
     read_servo,
 )
+from bci_limb_nodes.robots.fusion import FusionSettings, read_fusion
 from bci_limb_nodes.robots.laws import Law, OneSpeed, Travel, Velocity, read_law
 from bci_limb_nodes.robots.limits import MAGNITUDES, PROFILE, Limits, StatedLimits
 from bci_limb_nodes.robots.packages import HOW_TO_FIND, SCHEME, find_file
@@ -28,7 +30,10 @@ from bci_limb_nodes.yaml_file import Section, read_sections
 
 FORMAT_VERSION = 1
 DEVICES = ("wheelchair", "keyboard", "room")
-_SECTIONS = ("version", "urdf", "xacro_args", "joints", "classes", "dwell_s", "bad_model")
+#: The class that goes on to the next joint. A profile may give another class this meaning.
+NEXT_JOINT = "next_joint"
+_SECTIONS: tuple[str, ...] = ("version", "urdf", "xacro_args", "joints", "classes", "dwell_s", "bad_model")
+_SECTIONS += ("fusion", "poses", "actions", "choosing")
 _WIRING_KEYS = (*ACTUATOR_KEYS, "dynamixel", "current_sense")
 _JOINT_KEYS = ("home", "range", *MAGNITUDES, "tolerance", "holding_effort", "law", *_WIRING_KEYS)
 # What a joint gets by default: the time to reach top speed, and how long it may lag behind at that speed.
@@ -78,6 +83,12 @@ class Profile:
     dwell_s: float = 0.0
     #: What a real driver does about a model that is not good enough: warn or refuse.
     bad_model: str = "warn"
+    #: The classes that go on to the next joint.
+    switches: frozenset[str] = frozenset({NEXT_JOINT})
+    fusion: FusionSettings = field(default_factory=FusionSettings)
+    actions: tuple[Action, ...] = ()
+    #: With this, the classes choose among actions and drive no joint themselves.
+    choosing: Choosing | None = None
 
     @property
     def name(self) -> str:
@@ -100,7 +111,8 @@ class Profile:
 
     def check_classes(self, classes: Iterable[str]) -> None:
         """Refuse a model that has a class to which this profile gives no meaning."""
-        if unknown := [name for name in classes if name not in self.classes]:
+        unknown = [name for name in classes if name not in self.classes and name not in self.switches]
+        if unknown and self.choosing is None:
             raise InputError(
                 f"{self.path}: does not say what the model's class {', '.join(unknown)} should move. "
                 f"It knows {', '.join(self.classes)}. Train with --labels that give those names, choose another "
@@ -129,9 +141,21 @@ def load_profile(name_or_path: str | Path) -> Profile:
     top.allow(_SECTIONS)
     urdf_path, description = read_description(top)
     joints = _read_joints(top.section("joints"), description, urdf_path)
-    classes = _read_classes(top.section("classes"), joints)
-    dwell_s = top.number("dwell_s", 0.0, (0.0, 5.0))
-    return Profile(top.path, urdf_path, description, joints, classes, dwell_s, bad_model=read_bad_model(top))
+    classes, switches = _read_classes(top.section("classes"), joints)
+    actions = read_actions(top, {joint.name: joint.limits for joint in joints})
+    return Profile(
+        top.path,
+        urdf_path,
+        description,
+        joints,
+        classes,
+        dwell_s=top.number("dwell_s", 0.0, (0.0, 5.0)),
+        bad_model=read_bad_model(top),
+        switches=switches,
+        fusion=read_fusion(top),
+        actions=actions,
+        choosing=read_choosing(top.section("choosing")) if "choosing" in top else Choosing() if actions else None,
+    )
 
 
 def read_bad_model(top: Section) -> str:
@@ -230,12 +254,16 @@ def _doubts(name: str, limits: Limits, tolerance: float) -> Iterator[str]:
         yield f"{name} has a tolerance of {tolerance:g}, {hint}. A quarter of its travel, {travel / 4:.3g}, is used."
 
 
-def _read_classes(section: Section, joints: tuple[Joint, ...]) -> dict[str, dict[str, float]]:
+def _read_classes(section: Section, joints: tuple[Joint, ...]) -> tuple[dict[str, dict[str, float]], frozenset[str]]:
+    switches = [name for name in section.names() if name != REST and section.is_word(name, NEXT_JOINT)]
     classes: dict[str, dict[str, float]] = {REST: {}}
     for name in section.names():
+        if name in switches:
+            classes[name] = {}
+            continue
         drives = section.section(name)
         drives.allow([joint.name for joint in joints], "one of this profile's joints")
         if name == REST and drives.names():
             section.refuse(name, "must move nothing, since doubt and lost signal give rest. Leave it empty")
         classes[name] = {joint: drives.number(joint, within=(-1.0, 1.0)) for joint in drives.names()}
-    return classes
+    return classes, frozenset(switches) | ({NEXT_JOINT} - classes.keys())

@@ -1,5 +1,6 @@
 """The values that carry signals and cues through the whole system."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,10 +18,18 @@ MAINS_HZ = (50.0, 60.0)
 REST = "rest"
 #: The classes that ask for no movement.
 RESTING_CLASSES = (REST, "hold")
+#: A cue whose name begins so is no class. It marks time in which nothing may move, such as with closed eyes.
+IDLE = "idle:"
+_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)[ _]?hz$", re.IGNORECASE)
 
 
 def is_resting(label: str) -> bool:
-    return label.lower() in RESTING_CLASSES
+    return label.lower() in RESTING_CLASSES or label.startswith(IDLE)
+
+
+def frequency_of(label: str) -> float | None:
+    """The frequency of the flicker that a class such as ``13hz`` is named for."""
+    return float(named[1]) if (named := _FREQUENCY.search(label)) else None
 
 
 @dataclass(frozen=True)

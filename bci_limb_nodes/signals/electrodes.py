@@ -1,5 +1,6 @@
 """Keeps bad electrodes and artefacts away from a decoder, from one hop to the next."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -17,15 +18,15 @@ _MEMORY_S = 60.0
 #: At first the usual level is learnt from everything, in case the signal began with an artefact.
 _TRUSTING_S = 3.0
 #: A channel's power may be this far above or below its usual level, as a logarithm.
-_ABOVE, _BELOW = np.log(8.0), np.log(1 / 12.0)
+_ABOVE, _BELOW = math.log(8.0), math.log(1 / 12.0)
 #: Against the other channels, it may be this far above what it was at calibration.
-_ABOVE_CALIBRATION = np.log(30.0)
+_ABOVE_CALIBRATION = math.log(30.0)
 _FLAT = 1e-6
 _MOST_BRIDGED = 0.25
 #: A level that has been unusual for this long is the new normal, unless it is far from calibration.
 _LASTING_S = 10.0
 #: Far is this much beyond the calibration's runs, in the median channel. Real new days differ by up to 4 times.
-_FAR = np.log(30.0)
+_FAR = math.log(30.0)
 _ANCHOR_HOPS = 25
 _TINY = 1e-30
 
@@ -82,7 +83,8 @@ class ElectrodeGuard:
         level_range: Sequence[float] | None = None,
     ) -> None:
         self._shape, self._calibrated = (len(steady), rate_hz, window_s), calibrated
-        self._steady = steady
+        self._steady, self._any_steady = steady, bool(steady.any())
+        self._own: Flags | slice = slice(None) if steady.all() else steady
         self._lowest, self._highest = level_range or (-np.inf, np.inf)
         self._anchoring = calibrated is not None and level_range is None
         self.reset()
@@ -95,6 +97,7 @@ class ElectrodeGuard:
         band_hz = np.array(_BAND_HZ) * min(1.0, 0.4 * rate_hz / _BAND_HZ[1])
         self._filter = FilterBank([band_pass(band_hz.tolist(), rate_hz, notches_hz=MAINS_HZ)], n_channels, n_times)
         self._energies = np.zeros((round(_POWER_S * hops_per_s), n_channels))
+        self._ones = np.ones(n_times)
         self._bridged = np.zeros((max(round(window_s * hops_per_s), 1), n_channels))
         self._usual = RunningMean(n_channels, _MEMORY_S * hops_per_s)
         self._foreign = False
@@ -115,9 +118,9 @@ class ElectrodeGuard:
             self._origin, self._offset = hop.samples[:, :1], hop.samples[:, :1].copy()
         self._n_hops += 1
         broken, unusual = self._judge(hop.samples)
-        faulty = broken | unusual
+        faulty = broken if broken is unusual else broken | unusual
         samples = hop.samples - self._offset
-        if faulty.any():
+        if np.count_nonzero(faulty):
             # The channel carries on from where it stood, so that no filter rings when it comes back.
             samples[faulty] = self._last[faulty]
             self._offset[faulty] = hop.samples[faulty, -1:] - self._last[faulty]
@@ -134,16 +137,22 @@ class ElectrodeGuard:
     def _judge(self, samples: Floats) -> tuple[Flags, Flags]:
         """The channels that are plainly broken, and those whose power is unusual."""
         band = self._filter(samples - self._origin)[0]
-        self._energies[self._n_hops % len(self._energies)] = np.einsum("ct,ct->c", band, band)
+        np.matmul(band * band, self._ones, out=self._energies[self._n_hops % len(self._energies)])
         broken = samples.max(axis=1) - samples.min(axis=1) <= _FLAT
-        if self._n_hops < len(self._energies) or not self._steady.any():
+        if self._n_hops < len(self._energies) or not self._any_steady:
             return broken, np.zeros_like(broken)
         level = np.log(self._energies.sum(axis=0) + _TINY)
-        self._note_level(level[self._steady], broken)
+        self._note_level(level[self._own], broken)
         if self._calibrated is not None:
             excess = level - self._calibrated
-            broken |= self._steady & (excess > _middle(excess[self._steady]) + _ABOVE_CALIBRATION)
+            excesses = sorted(excess[self._own].tolist())
+            if excesses[-1] > (limit := excesses[len(excesses) // 2] + _ABOVE_CALIBRATION):
+                broken |= self._steady & (excess > limit)
         change = level - (self._usual.value if self._usual.count else level)
+        changes = change.tolist()
+        if min(changes) >= _BELOW and max(changes) <= _ABOVE and not np.count_nonzero(broken):
+            self._usual.add(level)
+            return broken, broken
         unusual = self._steady & ((change > _ABOVE) | (change < _BELOW))
         trusting = self._n_hops <= self._n_trusting
         self._usual.add(level if trusting else np.where(unusual | broken, self._usual.value, level))
@@ -166,4 +175,4 @@ class ElectrodeGuard:
 
 
 def _middle(values: Floats) -> float:
-    return float(np.sort(values)[len(values) // 2])
+    return float(sorted(values.tolist())[len(values) // 2])

@@ -64,7 +64,7 @@ class Framer:
             self._start(block.first_index)
         elif gap:
             self._waiting = np.hstack([self._waiting, np.full((len(self._channels), gap), np.nan)])
-        self._waiting = np.concatenate([self._waiting, block.samples[self._places]], axis=1)
+        self._waiting = np.concatenate([self._waiting, block.samples.take(self._places, axis=0)], axis=1)
         while self._waiting.shape[1] >= (n_needed := self._n_needed()):
             taken, self._waiting = self._waiting[:, :n_needed], self._waiting[:, n_needed:]
             self._index += n_needed
@@ -89,7 +89,7 @@ class Framer:
     def _bridge(self, samples: Floats) -> tuple[Floats, Floats | None]:
         known = np.isfinite(samples)
         bridged = None
-        if not known.all():
+        if np.count_nonzero(known) < known.size:
             bridged = 1.0 - known.mean(axis=1)
             newest_known = np.maximum.accumulate(np.where(known, np.arange(1, samples.shape[1] + 1), 0), axis=1)
             samples = np.take_along_axis(np.hstack([self._last[:, None], samples]), newest_known, axis=1)

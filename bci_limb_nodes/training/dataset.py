@@ -9,9 +9,10 @@ from scipy import ndimage
 
 from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations
 from bci_limb_nodes.decoding.decoder import Decoder, Examples
-from bci_limb_nodes.decoding.features import FeatureStream
+from bci_limb_nodes.decoding.features import WARMING_UP, FeatureStream
+from bci_limb_nodes.decoding.policy import HeldOut
 from bci_limb_nodes.errors import InputError, InputWarning
-from bci_limb_nodes.signals.blocks import Flags, Floats, Indices
+from bci_limb_nodes.signals.blocks import IDLE, REST, Flags, Floats, Indices
 from bci_limb_nodes.sources.recording import Recording
 
 _MOST_FOLDS = 5
@@ -33,6 +34,11 @@ class Dataset:
     held: Flags
     #: The rows that have something to learn from.
     telling: Flags
+    #: As in ``HeldOut``.
+    whole_cues: Indices
+    fresh: Flags
+    idle: Flags
+    contexts: Sequence[Floats | None]
     #: The logarithm of each channel's usual power.
     levels: Floats
     #: The lowest and highest median of those in any run.
@@ -41,6 +47,11 @@ class Dataset:
     @property
     def usable(self) -> Flags:
         return np.asarray((self.targets != UNLABELLED) & ~self.held & self.telling)
+
+    def unscored(self) -> HeldOut:
+        scores, long_rest = np.zeros((2, len(self.held), len(self.decoder.layout.classes)))
+        labels = self.targets, self.cues, self.whole_cues, self.fresh, self.idle
+        return HeldOut(self.decoder.layout, scores, long_rest, self.held, *labels, np.zeros(len(self.held)))
 
     def examples(self, without: Flags | None = None) -> Examples:
         """The rows to fit on. None of them shares a sample with a labelled row that is marked in ``without``."""
@@ -54,8 +65,10 @@ class Dataset:
         first_of_cue = np.maximum.accumulate(np.where(np.diff(self.cues[rows], prepend=UNLABELLED) != 0, rows, 0))
         rows = rows[(rows - first_of_cue) % self.decoder.row_step == 0]
         efforts = None if self.efforts is None else self.efforts[rows]
+        contexts = [context for row in rows[::4] if (context := self.contexts[row]) is not None]
+        labels = self.targets[rows], self.cues[rows], self.runs[rows]
         return Examples(
-            self.features[rows].astype(float), self.targets[rows], self.cues[rows], self.runs[rows], efforts
+            self.features[rows].astype(float), *labels, efforts, np.mean(contexts, axis=0) if contexts else None
         )
 
     def folds(self) -> tuple[Indices, str]:
@@ -78,53 +91,69 @@ class Dataset:
         return len(np.unique(self.targets[rows])) == len(np.unique(self.targets[self.usable]))
 
 
-def build_dataset(decoder: Decoder, recordings: Sequence[Recording], run_annotations: Sequence[Annotations]) -> Dataset:
-    classes = decoder.layout.classes
-    features, held, telling, targets, cues, runs, efforts, levels = [], [], [], [], [], [], [], []
-    n_cues = 0
-    for run, (recording, annotations) in enumerate(zip(recordings, run_annotations, strict=True)):
-        stream, times_s, rows = FeatureStream(decoder), [], []
-        for block in recording.blocks(decoder.kinds()):
-            for row in stream.push(block):
-                times_s.append(row.time_s)
-                rows.append(row.features.astype(np.float32))
-                held.append(bool(row.hold))
-        if not times_s:
-            raise InputError(f"{recording.name}: is too short for one decision. Leave it out.")
-        features.append(np.array(rows))
-        ages_s = decoder.ages_s(features[-1].astype(float))
-        telling.append(np.isfinite(ages_s))
-        about_s = times_s - np.nan_to_num(ages_s)
-        order = about_s.argsort(kind="stable")
-        own_targets, own_cues = (
-            each[order.argsort()] for each in annotations.label(about_s[order], classes, decoder.settle_s)
-        )
-        targets.append(own_targets)
-        cues.append(np.where(own_cues == UNLABELLED, UNLABELLED, own_cues + n_cues))
-        runs.append(np.full(len(times_s), run))
-        levels.append(stream.levels)
-        n_cues += len(annotations.cues)
-        if annotations.efforts is not None:
-            efforts.append(annotations.efforts(np.array(times_s), classes))
+def build_dataset(decoder: Decoder, recordings: Sequence[Recording], annotations: Sequence[Annotations]) -> Dataset:
+    firsts = np.cumsum([0] + [len(each.cues) for each in annotations])
+    parts = [
+        read_run(decoder, *pair, run, firsts[run]) for run, pair in enumerate(zip(recordings, annotations, strict=True))
+    ]
+    levels = [part.levels for part in parts]
+    rows = ("features", "targets", "cues", "runs", "held", "telling", "whole_cues", "fresh", "idle")
     dataset = Dataset(
         decoder,
-        np.concatenate(features),
-        np.concatenate(targets),
-        np.concatenate(cues),
-        np.concatenate(runs),
-        np.concatenate(efforts) if efforts else None,
-        np.array(held),
-        np.concatenate(telling),
+        efforts=None if parts[0].efforts is None else np.vstack([np.asarray(part.efforts) for part in parts]),
+        contexts=[context for part in parts for context in part.contexts],
         # The highest, as a channel that was flat in one run must not look loud ever after.
-        np.max([level - np.median(level) for level in levels], axis=0),
-        (float(np.median(levels, axis=1).min()), float(np.median(levels, axis=1).max())),
+        levels=np.max([level - np.median(level) * (decoder.kind != "emg") for level in levels], axis=0),
+        level_range=(float(np.median(levels, axis=1).min()), float(np.median(levels, axis=1).max())),
+        **{name: np.concatenate([getattr(part, name) for part in parts]) for name in rows},
     )
-    usable_cues = (np.unique(dataset.cues[dataset.usable & (dataset.targets == n)]) for n in range(len(classes)))
-    decoder.check_cues(dict(zip(classes, map(len, usable_cues), strict=True)))
+    classes = enumerate(decoder.layout.classes)
+    n_usable = {name: len(np.unique(dataset.cues[dataset.usable & (dataset.targets == n)])) for n, name in classes}
+    cued = {cue.label for each in annotations for cue in each.cues}
+    decoder.check_cues({REST: n_usable[REST]} if cued == {REST} else n_usable)
     for run, recording in enumerate(recordings):
         for doubt in _doubts(dataset, run):
             warnings.warn(f"{recording.name}: {doubt}", InputWarning, stacklevel=2)
     return dataset
+
+
+def read_run(
+    decoder: Decoder, recording: Recording, annotations: Annotations, run: int = 0, first_cue: int = 0
+) -> Dataset:
+    stream, classes = FeatureStream(decoder), decoder.layout.classes
+    blocks = recording.blocks(decoder.kinds())
+    rows = [
+        (row.time_s, row.features.astype(np.float32), row.hold, row.context)
+        for block in blocks
+        for row in stream.push(block)
+    ]
+    if not rows:
+        raise InputError(f"{recording.name}: is too short for one decision. Leave it out.")
+    times_s, features, holds = (np.array([row[column] for row in rows]) for column in range(3))
+    ages_s = decoder.ages_s(features)
+    about_s = times_s - np.nan_to_num(ages_s)
+    order = about_s.argsort(kind="stable")
+    targets, cues = (each[order.argsort()] for each in annotations.label(about_s[order], classes, decoder.settle_s))
+    whole_cues, idle = annotations.label(times_s, classes, 0.0)[1], np.zeros(len(rows), bool)
+    for cue in recording.cues:
+        if cue.label.startswith(IDLE):
+            idle |= (times_s > cue.onset_s + decoder.settle_s) & (times_s <= cue.end_s)
+    return Dataset(
+        decoder,
+        features,
+        targets,
+        cues=np.where(cues == UNLABELLED, UNLABELLED, cues + first_cue),
+        runs=np.full(len(rows), run),
+        efforts=annotations.efforts(times_s, classes) if annotations.efforts else None,
+        held=holds != "",
+        telling=np.isfinite(ages_s),
+        whole_cues=np.where(whole_cues == UNLABELLED, UNLABELLED, whole_cues + first_cue),
+        fresh=holds == WARMING_UP,
+        idle=idle,
+        contexts=[row[3] for row in rows],
+        levels=stream.levels,
+        level_range=(0.0, 0.0),
+    )
 
 
 def _doubts(dataset: Dataset, run: int) -> Iterator[str]:
@@ -137,7 +166,10 @@ def _doubts(dataset: Dataset, run: int) -> Iterator[str]:
             "score. Check it with 'bci-limb inspect', or leave it out."
         )
     own = np.unique(dataset.targets[inside & dataset.usable])
-    if len(own) == 1 and own[0] not in dataset.targets[~inside & dataset.usable]:
+    if (
+        len(own) == 1 < len(np.unique(dataset.targets[dataset.usable]))
+        and own[0] not in dataset.targets[~inside & dataset.usable]
+    ):
         yield (
             f"holds all the cues of {dataset.decoder.layout.classes[own[0]]} and no others, so whatever else sets this "
             "run apart flatters the score. Mix the classes in each run."

@@ -10,7 +10,7 @@ from bci_limb_nodes.decoding.annotations import UNLABELLED, Annotations
 from bci_limb_nodes.decoding.linear import ridge
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models import nirs_teacher as teacher
-from bci_limb_nodes.models.model import Model, Part
+from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.models.nirs_teacher import (
     ACTIVITY,
     DELAY_S,
@@ -25,7 +25,6 @@ from bci_limb_nodes.signals.blocks import Block, Flags, Floats, Indices, is_rest
 from bci_limb_nodes.signals.cortex import FRAME_S, CortexStream, Frame
 from bci_limb_nodes.signals.optodes import LEFT, RIGHT, Pair, homologous
 from bci_limb_nodes.sources.recording import Recording
-from bci_limb_nodes.training.dataset import Dataset
 
 _PENALTY = 3.0
 #: How much more a hemisphere's mean is believed to matter than one pair, and a change of HbR than one of HbO.
@@ -193,9 +192,7 @@ def cortex_frames(recording: Recording) -> list[Frame]:
     return [frame for block in blocks for frame in cortex.push(block)]
 
 
-def with_teacher(
-    model: Model, recordings: Sequence[Recording], run_annotations: Sequence[Annotations], dataset: Dataset
-) -> Model:
+def with_teacher(model: Model, recordings: Sequence[Recording], run_annotations: Sequence[Annotations]) -> Model:
     """NIRS that is of no use never fails the training: the model then holds the reason in place of a teacher."""
     runs = [run for run, recording in enumerate(recordings) if recording.has("nirs")]
     if not runs:
@@ -205,10 +202,7 @@ def with_teacher(
         fitted = fit_teacher(frames, [run_annotations[run] for run in runs], model.layout.classes)
     except InputError as error:
         return replace(model, parts={**model.parts, teacher.PART: teacher.failure_part(str(error))})
-    parts = {**model.parts, teacher.PART: teacher.teacher_part(fitted)}
-    if not fitted.problem and (arrays := model.decoder.fit_learner(model.weights, dataset.examples())):
-        parts[teacher.LEARNER_PART] = Part({"format_version": 1}, arrays)
-    return replace(model, parts=parts)
+    return replace(model, parts={**model.parts, teacher.PART: teacher.teacher_part(fitted)})
 
 
 def describe_teacher(model: Model) -> list[str]:

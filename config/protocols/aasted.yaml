@@ -1,5 +1,6 @@
 # The two baselines and six tasks of Aasted (2011), chapters 4 and 5. The times and the random order are ours.
 version: 1
+decoder: imagery
 profile: arm
 
 baselines: {rest_s: 30, effort_s: 4}

@@ -1,5 +1,6 @@
 # LaRow, Lee and Shamsie (2023): seven sets of three minutes, in which the imagined motion changes every 20 s.
 version: 1
+decoder: imagery
 profile: exoskeleton
 
 order: fixed

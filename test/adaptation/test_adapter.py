@@ -61,14 +61,14 @@ def test_held_and_broken_decisions_teach_nothing(adapter):
     [
         (nirs_faults.absent, AdaptationStatus.WAITING, "no NIRS"),
         (nirs_faults.saturated, AdaptationStatus.WAITING, "pairs are good"),
-        (nirs_faults.swapped, AdaptationStatus.OFF, "swapped"),
-        (nirs_faults.white_noise, AdaptationStatus.OFF, "no better than chance"),
+        (nirs_faults.swapped, AdaptationStatus.SELF_TRAINING, "swapped"),
+        (nirs_faults.white_noise, AdaptationStatus.SELF_TRAINING, "no better than chance"),
     ],
 )
-def test_bad_nirs_stops_it_and_it_says_why(adapter, spoil, state, reason):
+def test_bad_nirs_is_not_listened_to_and_it_says_why(adapter, spoil, state, reason):
     feed(adapter, spoil(session()), observations())
     assert adapter.state[0] is state and reason in adapter.state[1]
-    assert adapter.distance == 0 or spoil is nirs_faults.white_noise
+    assert adapter.distance == 0 or state is AdaptationStatus.SELF_TRAINING
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ from bci_limb_nodes.models.model import Part
 from bci_limb_nodes.models.nirs_teacher import PART, SIDE, TeacherStream, teacher_of, with_mirrored_teacher
 from bci_limb_nodes.signals.blocks import Block
 from bci_limb_nodes.sources.recording import Stream
-from bci_limb_nodes.training.dataset import build_dataset
 from bci_limb_nodes.training.nirs_teacher import cortex_frames, describe_teacher, fit_teacher, with_teacher
 from benchmarks import nirs_faults, real_nirs
 from support.adapting import session, taught_model
@@ -23,7 +22,7 @@ def scores_on(teacher, recording):
 
 def retaught(recording):
     annotations, model = [Annotations(recording.cues)], replace(taught_model(), parts={})
-    return with_teacher(model, [recording], annotations, build_dataset(model.decoder, [recording], annotations))
+    return with_teacher(model, [recording], annotations)
 
 
 def without_places(recording):

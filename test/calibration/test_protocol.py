@@ -11,6 +11,7 @@ from bci_limb_nodes.calibration.plan import plan_steps
 from bci_limb_nodes.calibration.protocol import load_protocol, protocol_names
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.robots.profile import load_profile
+from bci_limb_nodes.signals.blocks import is_resting
 from support.line_damage import damage
 
 OWN = """version: 1
@@ -41,13 +42,14 @@ def own(tmp_path):
 
 def test_the_standard_protocol_gives_baselines_and_then_balanced_rounds_in_random_order():
     steps = plan()
-    movements = [step for step in steps if step.label != "rest"]
+    movements = [step for step in steps if step.label and not is_resting(step.label)]
+    assert {"idle:talking", "idle:eyes_closed"} < {step.label for step in steps}
     assert (steps[0].label, steps[0].duration_s) == ("rest", 20)
     assert all("Maximum effort" in step.hint for step in movements[:4])
     rounds = [tuple(step.label for step in movements[at : at + 4]) for at in range(4, len(movements), 4)]
     assert len(rounds) == 8 and len(set(rounds)) > 1
     assert all(set(each) == {"elbow_flex", "elbow_extend", "wrist_flex", "wrist_extend"} for each in rounds)
-    assert all("rest" in (one.label, other.label) for one, other in pairwise(steps))
+    assert not any(one in movements and other in movements for one, other in pairwise(steps))
     assert steps != plan(seed=1)
 
 
@@ -73,12 +75,12 @@ def test_the_finger_on_screen_goes_through_noels_eight_events_at_one_a_second():
 
 @pytest.mark.parametrize("name", protocol_names())
 def test_the_limb_on_screen_never_jumps_or_leaves_its_travel(name):
-    profile, steps = load_protocol(name).profile, plan(name)
-    mimic = Mimic(profile, steps)
+    joints, steps = load_protocol(name).joints, plan(name)
+    mimic = Mimic(joints, steps)
     for number, step in enumerate(steps[:-1]):
         pose = mimic.pose(number, step.duration_s)
         assert pose == pytest.approx(mimic.pose(number + 1, 0.0))
-        assert all(pose[joint.name] == pytest.approx(joint.limits.clip(pose[joint.name])) for joint in profile.joints)
+        assert all(pose[joint.name] == pytest.approx(joint.limits.clip(pose[joint.name])) for joint in joints)
 
 
 def test_classes_and_rounds_override_the_file():

@@ -13,6 +13,7 @@ from bci_limb_nodes.calibration.state import Stage
 from bci_limb_nodes.calibration.trainer import Trainer, choose_paths
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Block, StreamInfo
+from bci_limb_nodes.sources.simulated import SimulatedSource
 from support.waiting import wait_until
 
 EEG = StreamInfo("eeg", ("C3", "C4", "Cz"), 100.0, "uV")
@@ -74,7 +75,7 @@ def test_the_person_is_shown_exactly_what_the_cues_say(tmp_path, lead_s):
     desk = Desk(tmp_path, lead_s=lead_s).begin()
     desk.run(90)
     assert all(one.end_s == pytest.approx(other.onset_s) for one, other in pairwise(desk.cues))
-    assert len({cue.label for cue in desk.cues}) == 5
+    assert len({cue.label for cue in desk.cues} - {"idle:talking"}) == 5
     for time_s, label in desk.shown:
         assert label == next((cue.label for cue in desk.cues if cue.onset_s <= time_s < cue.end_s), "")
 
@@ -131,3 +132,18 @@ def test_no_file_is_replaced_unless_it_was_named(tmp_path, monkeypatch):
     ]:
         with pytest.raises(InputError, match=message):
             choose_paths(Path(bag), output)
+
+
+def test_feedback_begins_in_the_first_minute_and_a_clear_signal_ends_the_cues_early(tmp_path):
+    protocol = replace(load_protocol("standard"), decoder="emg", n_rounds=20)
+    trainer = Trainer(protocol, "cues", tmp_path / "bag", tmp_path / "model")
+    session, person = CalibrationSession(trainer, SessionRecorder(trainer.bag, [], {})), SimulatedSource(cued=False)
+    reports, now_s = {}, 0.0
+    while session.state().all_done < 1 and session.state().left_s > 0.3:
+        now_s += 0.2
+        for cue in [cue for block in person.read(now_s) for cue in session.push(block)]:
+            person.follow(cue)
+        session.start()
+        reports[now_s - 3] = " ".join(session.state().report)
+    assert min(at_s for at_s, text in reports.items() if "The decoder hears" in text) < 60
+    assert "Right so far" in reports[now_s - 3] and now_s < 400

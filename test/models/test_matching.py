@@ -6,7 +6,7 @@ import pytest
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.fingerprint import was_trained_on
 from bci_limb_nodes.models.library import Library
-from bci_limb_nodes.models.matching import Match, blended, borrowed, rank
+from bci_limb_nodes.models.matching import Match, blended, borrowed, rank, rank_by_score
 from bci_limb_nodes.models.signature import distance
 from support.sessions import altered, model_of, session
 
@@ -75,3 +75,12 @@ def test_models_of_other_classes_are_not_blended():
 def test_decoders_that_are_not_linear_in_their_weights_are_not_blended():
     with pytest.raises(InputError, match="does not give the mean"):
         blended(*(Match(str(person), model_of(person, decoder="csp-lda"), 0.5) for person in range(2)))
+
+
+def test_a_cued_run_picks_the_model_that_decodes_it_best(tmp_path):
+    library, own = Library(tmp_path), model_of()
+    swapped = {**own.weights, **{key: own.weights[key][..., [0, 2, 1]] for key in ("slopes", "offsets")}}
+    library.add(replace(own, weights=swapped), "a")
+    library.add(own, "b")
+    matches, _ = rank_by_score(library, session(seed=2), None)
+    assert [each.name for each in matches] == ["b", "a"] and matches[0].distance < 0.2 < 0.5 < matches[1].distance

@@ -41,11 +41,11 @@ def test_an_update_takes_hold_after_the_very_decision_that_it_names(tmp_path, st
     frozen = list(Pipeline(model).run(session(duration_s=10.0)))
     arrays = pack({**model.weights, "offsets": np.arange(5.0)}, model)
     path = bag_with_update(tmp_path, start_s, start_s + frozen[60].time_s, arrays)
-    pairs = zip(frozen, replayed_decisions(model, open_recording(path)), strict=True)
+    pairs = zip(frozen, replayed_decisions(Pipeline(model), open_recording(path)), strict=True)
     assert [np.array_equal(one.probabilities, other.probabilities) for one, other in pairs].index(False) == 61
 
 
 def test_a_damaged_update_names_the_bag(tmp_path):
     path = bag_with_update(tmp_path, 0.0, 5.0, b"not zlib")
     with pytest.raises(InputError, match="bag: a weight update is damaged"):
-        list(replayed_decisions(taught_model(), open_recording(path)))
+        list(replayed_decisions(Pipeline(taught_model()), open_recording(path)))

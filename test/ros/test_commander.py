@@ -3,6 +3,7 @@ import time
 
 import pytest
 
+from bci_limb_nodes.control.direct import DirectControl
 from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.ros.messages.limb import JOINT_COMMANDS
 from bci_limb_nodes.ros.messages.signals import stamp_at
@@ -11,6 +12,8 @@ from bci_limb_nodes.ros.runtime.base import LimbNode
 from support.hardware import Operator
 from support.waiting import wait_until
 
+ARM = load_profile("arm")
+
 
 class Decider(LimbNode):
     """Decides at ten times the usual rate, with the stamps of an old recording."""
@@ -18,7 +21,7 @@ class Decider(LimbNode):
     NAME = "decider"
 
     def configure(self):
-        self._commander, self._times_s = Commander(self, load_profile("arm")), itertools.count(0, 0.08)
+        self._commander, self._times_s = Commander(self, ARM, DirectControl(ARM, ())), itertools.count(0, 0.08)
 
     def decide(self, n_decisions=1, **efforts):
         for time_s in itertools.islice(self._times_s, n_decisions):

@@ -7,8 +7,8 @@ import pytest
 from support.processes import bci_limb
 
 
-def decoded_rows(recording, model, folder):
-    bci_limb("decode", recording, "--model", model, "-o", folder / "decisions.csv")
+def decoded_rows(recording, model, folder, *options):
+    bci_limb("decode", recording, "--model", model, *options, "-o", folder / "decisions.csv")
     with (folder / "decisions.csv").open(newline="") as file:
         return list(csv.DictReader(file))
 

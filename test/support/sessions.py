@@ -11,6 +11,7 @@ from bci_limb_nodes.sources.simulated import simulated_recording
 from bci_limb_nodes.training.fit import train
 
 ELBOW = ("rest", "elbow_flex", "elbow_extend")
+FLICKER = ("rest", "13hz", "17hz", "21hz")
 
 
 def stream_of(samples, channels, rate_hz, kind="emg", n_times=500):
@@ -40,3 +41,8 @@ def session(person=0, seed=1, classes=ELBOW, duration_s=150.0):
 @cache
 def model_of(person=0, teacher="cues", decoder="riemann"):
     return train([session(person)], decoder=decoder, teacher=teacher)
+
+
+@cache
+def flicker_model():
+    return train([session(classes=FLICKER)], decoder="ssvep")

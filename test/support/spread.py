@@ -10,7 +10,7 @@ from bci_limb_nodes.network import OWN_RANGE, ROS_RANGE
 from bci_limb_nodes.ros.messages import topics
 from support.probe import Probe
 from support.processes import Processes
-from support.stopping import Fault, MovingGraph, trials_until_one_is_in_time
+from support.stopping import Fault, MovingGraph
 
 
 def in_new_process(trial, *arguments):
@@ -32,10 +32,11 @@ class _SpreadGraph(MovingGraph):
 def stop_times_s(hosts, folder, names):
     """Cut each of these hosts' links while the limb moves, and mend it. That must neither arm nor move the limb."""
     faults = [
-        Fault(name, 0.25, lambda _, name=name: hosts.cut(name), lambda _, name=name: hosts.mend(name)) for name in names
+        Fault(name, lambda _, name=name: hosts.cut(name), lambda _, name=name: hosts.mend(name)) for name in names
     ]
     with hosts.on("hardware"), _SpreadGraph(folder, hosts) as graph:
-        return {fault.name: trials_until_one_is_in_time(graph, fault)[-1].stop_s for fault in faults}
+        # A trial in which the limb had paused by itself measures nothing.
+        return {fault.name: next(filter(None, (graph.measure(fault) for _ in range(5)))) for fault in faults}
 
 
 def namespaces_heard(hosts, folder):

@@ -101,8 +101,7 @@ class MovingGraph(ExitStack):
         time.sleep(self._rng.uniform(0.3, 0.38))
         was_moving, struck_s = self.valve_is_open(), time.monotonic()
         fault.strike(self)
-        # Long enough for a silent sender to lose the limb.
-        self.board.wait(1.25)
+        self.board.wait(0.4)
         if "Hardware node" not in fault.name:
             wait_until(lambda: self.safety[-1].state != "armed", "the limb to be disarmed or stopped")
         wait_until(lambda: abs(self.board.pulse_us(MOTOR_PIN) - 1500) <= JITTER_US, "the motor to stop")
@@ -158,6 +157,6 @@ def write_endless_profile(folder):
 
 def write_restless_model(path):
     """A model that always commands left or right."""
-    model = train([simulated_recording(duration_s=120)], {"elbow_flex": "right", "elbow_extend": "left"})
+    model = train([simulated_recording(duration_s=120)], {"elbow_flex": "right", "elbow_extend": "left"}, "riemann")
     save_model(with_threshold(model, 0.0), path)
     return path

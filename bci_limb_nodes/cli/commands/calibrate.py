@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from bci_limb_nodes.cli.models import Teacher
+from bci_limb_nodes.cli.models import FalseStarts, Teacher
 from bci_limb_nodes.cli.options import Board, ChannelNames, Rate, read_options
-from bci_limb_nodes.cli.running import Speed, run_settings
+from bci_limb_nodes.cli.running import Leds, Speed, run_settings
 from bci_limb_nodes.graph import CalibrationSettings, GraphSettings
 
 _INTERRUPTED = 130
@@ -30,7 +30,10 @@ def calibrate(
         Path | None, typer.Option(metavar="BAG", help="The bag to create. Default: calibration_DATE_TIME.")
     ] = None,
     protocol: Annotated[
-        str, typer.Option(metavar="NAME", help="standard, aasted, larow, noel, or the path of a YAML file.")
+        str,
+        typer.Option(
+            metavar="NAME", help="standard, muscles, flicker, aasted, larow, noel, or the path of a YAML file."
+        ),
     ] = "",
     profile: Annotated[
         str, typer.Option(metavar="NAME", help="A profile's name or path. Default: the protocol's, or arm.")
@@ -48,6 +51,8 @@ def calibrate(
     save: Annotated[str, typer.Option(metavar="NAME", help="Store the model in the library, without asking.")] = "",
     yes: Annotated[bool, typer.Option("--yes", help="Start once the signals are checked, and ask nothing.")] = False,
     headless: Annotated[bool, typer.Option("--headless", help="Give the cues in this terminal, with no page.")] = False,
+    false_starts: FalseStarts = None,
+    leds: Leds = False,
     speed: Speed = 1.0,
     rate: Rate = None,
     board: Board = None,
@@ -62,6 +67,7 @@ def calibrate(
         teacher=str(teacher),
         output=str(output or ""),
         save=save,
+        false_starts=false_starts or 0.0,
         unattended=yes or (headless and not (sys.stdin and sys.stdin.isatty())),
     )
     settings = GraphSettings(
@@ -71,6 +77,7 @@ def calibrate(
         speed=speed,
         options=read_options(rate, board, channel_names),
         console=not headless,
+        leds=leds,
         calibration=calibration,
     )
     if run_settings(settings):

@@ -48,12 +48,16 @@ def evaluate(
         check_result(report, [*paths, model_path])
     classes, model = parse_labels(labels), api.load_model(model_path, mirror=mirror)
     recordings = open_recordings(paths, read_options(rate, board, channel_names))
-    rule = adapt_rule.value if adapt is Adapt.NIRS else None
+    rule = adapt.rule(adapt_rule) or None
     with Console(stderr=True).status("Decoding"):
         result = api.evaluate(model, recordings, classes, profile=profile, adapt_rule=rule, rest=rest.value)
     typer.echo(json.dumps(result.to_dict()) if json_output else repr(result))
     if report is not None:
-        title = ", ".join([model_path.name] + ["mirrored"] * mirror + ["adapted by NIRS"] * bool(rule))
+        title = ", ".join(
+            [model_path.name]
+            + ["mirrored"] * mirror
+            + ["self-trained" if adapt is Adapt.SELF else "adapted by NIRS"] * bool(rule)
+        )
         with replacing(report) as draft:
             draft.write_text(result.to_html(title), encoding="utf-8", errors="replace")
         typer.echo(f"Wrote {report}.", err=json_output)

@@ -1,11 +1,12 @@
 """``bci-limb library``: keep models, and find the one that suits a new person."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bci_limb_nodes.cli.options import Board, ChannelNames, Rate, read_options
+from bci_limb_nodes.cli.options import Board, ChannelNames, Labels, Rate, parse_labels, read_options
 from bci_limb_nodes.cli.recordings import check_result
 from bci_limb_nodes.errors import InputError
 
@@ -16,6 +17,11 @@ Place = Annotated[
     ),
 ]
 Name = Annotated[str, typer.Argument(metavar="NAME", help="See 'bci-limb library list'.")]
+
+
+class Ranking(StrEnum):
+    SCORE = "score"
+    DISTANCE = "distance"
 
 
 def add(
@@ -71,7 +77,11 @@ def remove(name: Name, place: Place = None) -> None:
 
 
 def match(
-    path: Annotated[Path, typer.Argument(metavar="BASELINE", help="A minute or more of EEG. It needs no cues.")],
+    path: Annotated[Path, typer.Argument(metavar="REC", help="A short cued run, or a minute of EEG with no cues.")],
+    by: Annotated[
+        Ranking | None, typer.Option(help="Accuracy on the cues, or Aasted's distance. Default: score, if it is cued.")
+    ] = None,
+    labels: Labels = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="MODEL", help="Write the model.")] = None,
     blend: Annotated[bool, typer.Option("--blend", help="Write a blend of the two nearest.")] = False,
     place: Place = None,
@@ -79,18 +89,22 @@ def match(
     board: Board = None,
     channel_names: ChannelNames = None,
 ) -> None:
-    """Rank the stored models by how like this EEG their own was."""
+    """Rank the stored models by how they do on a cued run, or by how like this EEG their own was."""
     from bci_limb_nodes.cli.progress import open_with_progress
     from bci_limb_nodes.models.file import save_model
     from bci_limb_nodes.models.library import Library
-    from bci_limb_nodes.models.matching import blended, borrowed, rank
+    from bci_limb_nodes.models.matching import blended, borrowed, rank, rank_by_score
 
     library = Library(place)
     if output is not None:
         check_result(output, [path, *map(library.path, library.names())])
     elif blend:
         raise InputError("--blend makes a new model. Name its file with -o.")
-    matches, unsuited = rank(library, open_with_progress(path, read_options(rate, board, channel_names)))
+    run = open_with_progress(path, read_options(rate, board, channel_names))
+    matches, unsuited = ([], {}) if by is Ranking.DISTANCE else rank_by_score(library, run, parse_labels(labels))
+    scored = len(matches) > blend or by is Ranking.SCORE or labels is not None
+    if not scored or by is Ranking.DISTANCE:
+        scored, (matches, unsuited) = False, rank(library, run)
     for name, reason in unsuited.items():
         typer.echo(f"Warning: {name} is passed over: {reason}", err=True)
     if len(matches) < 1 + blend:
@@ -98,8 +112,11 @@ def match(
             f"{library.folder}: holds {'only one' if matches else 'no'} model that suits {path}. "
             "Store more with 'bci-limb library add MODEL'."
         )
-    typer.echo(f"Nearest: {matches[0].name}\nDistance  Model")
-    typer.echo("\n".join(f"{each.distance:8.3f}  {each.name}" for each in matches))
+    typer.echo(f"Nearest: {matches[0].name}\n{'Accuracy' if scored else 'Distance'}  Model")
+    for each in matches:
+        typer.echo(f"{1 - each.distance:8.1%}  {each.name}" if scored else f"{each.distance:8.3f}  {each.name}")
+    if not scored:
+        typer.echo("The distance picks no better than chance among other people. A cued run of their classes does.")
     if output is not None:
         save_model(blended(*matches[:2]) if blend else borrowed(matches[0]), output)
         typer.echo(f"Wrote {output}, from {' and '.join(each.name for each in matches[: 1 + blend])}.")

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from bci_limb_nodes.cli.models import Adapt, AdaptOption, AdaptRule, AdaptRuleOption, Mirror
+from bci_limb_nodes.cli.models import Adapt, AdaptOption, AdaptRule, AdaptRuleOption, Mirror, ModelPaths
 from bci_limb_nodes.cli.options import Board, ChannelNames, Rate, read_options
-from bci_limb_nodes.cli.running import Duration, Headless, Profile, Record, Speed, run_settings
+from bci_limb_nodes.cli.running import Duration, Headless, Leds, Profile, Record, Speed, run_settings
 from bci_limb_nodes.graph import GraphSettings
 
 
 def run(
-    model: Annotated[Path, typer.Option("--model", metavar="MODEL", help="A file from 'bci-limb train'.")],
+    models: ModelPaths,
     sources: Annotated[
         list[str] | None,
         typer.Option(
@@ -39,6 +39,7 @@ def run(
     speed: Speed = 1.0,
     duration: Duration = 0.0,
     headless: Headless = False,
+    leds: Leds = False,
     rate: Rate = None,
     board: Board = None,
     channel_names: ChannelNames = None,
@@ -46,9 +47,11 @@ def run(
     """Run the ROS 2 graph, until the file ends or Ctrl-C."""
     settings = GraphSettings(
         sources=tuple(sources or ()),
-        model=str(model),
+        model=str(models[0]),
+        fused_models=tuple(map(str, models[1:])),
+        leds=leds,
         mirror=mirror,
-        adapt=adapt_rule.value if adapt is Adapt.NIRS else "",
+        adapt=adapt.rule(adapt_rule),
         selector=str(selector or ""),
         profile=profile,
         driver=driver,

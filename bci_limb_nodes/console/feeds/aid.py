@@ -1,13 +1,12 @@
 """What a wheelchair, a keyboard or a room shows; and in a calibration, the key to glance at."""
 
-import json
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from bci_limb_nodes.assistive.keyboard import Keyboard
 from bci_limb_nodes.console import diagnostics
-from bci_limb_nodes.console.feed import Heard
+from bci_limb_nodes.console.feed import Heard, json_object
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.robots.assistive import load_assistive_profile
 
@@ -20,10 +19,7 @@ class AidFeed(diagnostics.DiagnosticsFeed):
         if heard.topic == diagnostics.TOPIC:
             super().take(heard)
         elif heard.topic == "aid_view":
-            try:
-                self._view = dict(json.loads(heard.message.data, parse_constant=lambda _: None))
-            except (ValueError, TypeError, RecursionError) as error:
-                raise InputError("The topic aid_view does not hold an aid's view. Check its publisher.") from error
+            self._view = json_object(heard)
         elif keyboard := _spread_keyboard(self.context.profile or heard.message.protocol):
             state = heard.message
             cue = {"cued": keyboard.actions.get(state.label), "text": state.problem or f"{state.prompt}. {state.hint}"}

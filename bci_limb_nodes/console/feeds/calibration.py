@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bci_limb_nodes.calibration.state import asks_to_move
+from bci_limb_nodes.calibration.state import EYES_CLOSED, asks_to_move
 from bci_limb_nodes.console import diagnostics
 from bci_limb_nodes.console.feed import Heard, numbers
 
@@ -26,6 +26,7 @@ class CalibrationFeed(diagnostics.DiagnosticsFeed):
         return {
             **{name: getattr(state, name) for name in _AS_THEY_ARE},
             **{name: numbers(getattr(state, name), 3) for name in ("step_done", "all_done", "left_s")},
+            "eyes_closed": state.label == EYES_CLOSED,
             "moving": asks_to_move(state.label, state.prompt),
             "lost": any(entry.name == "stage" and entry.silent(now_s) for entry in self.diagnostics.entries()),
         }

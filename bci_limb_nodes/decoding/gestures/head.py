@@ -1,18 +1,23 @@
 """Head gestures: a network of ten hidden units for each axis, as in Mendoza (2012), chapter 5."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from bci_limb_nodes.decoding.decoder import Weights
+from bci_limb_nodes.decoding.annotations import Annotations
+from bci_limb_nodes.decoding.decoder import Layout, Weights
 from bci_limb_nodes.decoding.gestures.base import GestureDecoder, ruled_out, stretched
 from bci_limb_nodes.decoding.gestures.network import NEVER, fit_network, network_scores
-from bci_limb_nodes.decoding.gestures.strokes import PATTERN_TIMES_S, StrokeDetector
+from bci_limb_nodes.decoding.gestures.strokes import PATTERN_TIMES_S, StrokeDetector, cued_strokes
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Floats, Indices
+from bci_limb_nodes.sources.recording import Recording
 
 _N_HIDDEN = 10
+#: The dead zone is this share of a person's usual top speed. A brisk stroke takes up to this long.
+_DEAD_SHARE, _LEAST_DEAD_DEG_S, _BRISK_S, _SLOWEST = 0.4, 5.0, 0.27, 6.0
 _MIDDLE = int(np.abs(PATTERN_TIMES_S).argmin())
 #: Where the head is before a stroke, and when it is furthest out.
 _BEFORE, _OUT = _MIDDLE - 5, _MIDDLE + 4
@@ -29,9 +34,10 @@ _LOOK_STAY_S, _SHAKE_HZ = (0.2, 0.5), (1.5, 3.5)
 
 
 class HeadGestures(GestureDecoder):
-    """Quick tosses of the head, from a gyroscope: a small network for each axis (Mendoza 2012)."""
+    """Nods and tosses of the head, from a gyroscope: a small network for each axis (Mendoza 2012)."""
 
-    DEFAULTS = {"dead_zone_deg_s": 50.0}  # noqa: RUF012
+    #: Training lowers the dead zone for a person whose gestures are small, and raises the slowness for a slow one.
+    DEFAULTS = {"dead_zone_deg_s": 50.0, "slowness": 1.0}  # noqa: RUF012
     kind = "motion"
     min_rate_hz = 25.0
     threshold = 0.75
@@ -45,8 +51,16 @@ class HeadGestures(GestureDecoder):
             )
         return gyros
 
+    @classmethod
+    def choose_settings(cls, layout: Layout, runs: Sequence[tuple[Recording, Annotations]]) -> Mapping[str, Any]:
+        if not (strokes := [stroke for run in runs for stroke in cued_strokes(layout, *run)]):
+            return {}
+        top_rad_s, stroke_s = np.median(strokes, axis=0).tolist()
+        dead_zone = min(max(_DEAD_SHARE * math.degrees(top_rad_s), _LEAST_DEAD_DEG_S), cls.DEFAULTS["dead_zone_deg_s"])
+        return {"dead_zone_deg_s": dead_zone, "slowness": min(max(stroke_s / _BRISK_S, 1.0), _SLOWEST)}
+
     def detector(self) -> StrokeDetector:
-        return StrokeDetector(self.layout, math.radians(self.settings["dead_zone_deg_s"]))
+        return StrokeDetector(self.layout, math.radians(self.settings["dead_zone_deg_s"]), self.settings["slowness"])
 
     def outline(self, patterns: Floats) -> Floats:
         return self._angles(patterns)[..., _BEFORE:].reshape(len(patterns), -1)

@@ -1,15 +1,19 @@
 """Finds quick strokes of the head in a gyroscope's signal, however the sensor is mounted."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
+from bci_limb_nodes.decoding.annotations import Annotations
 from bci_limb_nodes.decoding.decoder import Layout
 from bci_limb_nodes.decoding.gestures.base import stretched
-from bci_limb_nodes.signals.blocks import Flags, Floats
+from bci_limb_nodes.signals.blocks import Flags, Floats, is_resting
 from bci_limb_nodes.signals.filters import FilterBank, Window
+from bci_limb_nodes.signals.framing import Framer
+from bci_limb_nodes.sources.recording import Recording
 
 #: A pattern is the head's angle at these times, counted from the middle of a stroke.
 PATTERN_TIMES_S = np.linspace(-0.4, 0.6, 25)
@@ -47,13 +51,17 @@ class _Stroke:
 
 
 class StrokeDetector:
-    """Gives the age of a stroke and the angles around it, in radians. Nothing inside the dead zone is a stroke."""
+    """Gives the age of a stroke and the angles around it, in radians. Nothing inside the dead zone is a stroke.
 
-    def __init__(self, layout: Layout, dead_zone_rad_s: float) -> None:
-        self._dead_zone, self._rate_hz, self._n_channels = dead_zone_rad_s, layout.rate_hz, len(layout.channels)
-        low_pass = signal.butter(2, min(_LOW_PASS_HZ, 0.4 * layout.rate_hz), fs=layout.rate_hz, output="sos")
+    For someone who is ``slowness`` times as slow as a brisk toss, all its times are as many times longer.
+    """
+
+    def __init__(self, layout: Layout, dead_zone_rad_s: float, slowness: float = 1.0) -> None:
+        self._slowness, self._rate_hz = slowness, slowness * layout.rate_hz
+        self._dead_zone, self._n_channels = slowness * dead_zone_rad_s, len(layout.channels)
+        low_pass = signal.butter(2, min(_LOW_PASS_HZ, 0.4 * self._rate_hz), fs=self._rate_hz, output="sos")
         self._filter = FilterBank([low_pass], self._n_channels, layout.hop_length)
-        self._speeds = Window((self._n_channels,), round(2 * np.ptp(PATTERN_TIMES_S) * layout.rate_hz))
+        self._speeds = Window((self._n_channels,), round(2 * np.ptp(PATTERN_TIMES_S) * self._rate_hz))
         self._n_times = 0
         self._stroke: _Stroke | None = None
         self._last: _Stroke | None = None
@@ -63,7 +71,7 @@ class StrokeDetector:
         self._due_s: list[float] = []
 
     def push(self, samples: Floats, good: Flags | None) -> Floats:
-        speeds = self._filter(samples)[0]
+        speeds = self._slowness * self._filter(samples)[0]
         history = self._speeds.push(speeds)
         sizes = np.linalg.norm(speeds, axis=0)
         if self._stroke is not None or sizes.max() > _ONGOING * self._dead_zone:
@@ -74,7 +82,7 @@ class StrokeDetector:
         if self._due_s and (age_s := now_s - self._due_s[0]) >= PATTERN_TIMES_S[-1]:
             del self._due_s[0]
             places = history.shape[1] - 1 + (PATTERN_TIMES_S - age_s) * self._rate_hz
-            features[:] = age_s, *stretched(history.cumsum(axis=1) / self._rate_hz, places).ravel()
+            features[:] = self._slowness * age_s, *stretched(history.cumsum(axis=1) / self._rate_hz, places).ravel()
         return features
 
     def _follow(self, speed: Floats, size: float, now_s: float) -> None:
@@ -106,3 +114,19 @@ class StrokeDetector:
         self._away = stroke
         if not stroke.shaken and now_s - stroke.middle_s < np.ptp(PATTERN_TIMES_S):
             self._due_s.append(stroke.middle_s)
+
+
+def cued_strokes(layout: Layout, recording: Recording, annotations: Annotations) -> Iterator[tuple[float, float]]:
+    """The top speed of each cued gesture, and for how long its fastest stroke kept a quarter of that."""
+    framer = Framer(layout.channels, layout.rate_hz)
+    if not (hops := [hop for block in recording.stream("motion").blocks() for hop in framer.push(block)]):
+        return
+    speeds = np.hstack([hop.samples for hop in hops])
+    times_s = np.repeat([hop.time_s for hop in hops], layout.hop_length)
+    for cue in annotations.cues:
+        own = speeds[:, (times_s >= cue.onset_s) & (times_s <= cue.end_s)]
+        if own.any() and not is_resting(cue.label):
+            peak = int(np.linalg.norm(own, axis=0).argmax())
+            shares = own[:, peak] @ own / (own[:, peak] @ own[:, peak])
+            stretches = ndimage.label(shares > 0.25)[0]
+            yield float(np.linalg.norm(own[:, peak])), float(np.sum(stretches == stretches[peak])) / layout.rate_hz

@@ -58,9 +58,14 @@ class Patterns:
 
 
 def fit_patterns(slopes: Floats, examples: Examples, penalty: float) -> Weights:
-    features, n_features = examples.features, examples.features.shape[1]
+    features = examples.features
     means = np.array([features[examples.targets == target].mean(axis=0) for target in range(slopes.shape[1])])
-    covariance, n_axes = np.cov(features.T, aweights=examples.balance, bias=True), min(_MOST_AXES, n_features - 1)
+    return summarise(means, slopes, np.cov(features.T, aweights=examples.balance, bias=True), penalty)
+
+
+def summarise(means: Floats, slopes: Floats, covariance: Floats, penalty: float) -> Weights:
+    n_features = len(covariance)
+    n_axes = min(_MOST_AXES, n_features - 1)
     along, axes = linalg.eigh(covariance, subset_by_index=(n_features - n_axes, n_features - 1))
     total = np.trace(covariance)
     variances = np.append(along, (total - along.sum()) / (n_features - n_axes))
@@ -73,7 +78,7 @@ class PatternTracker:
 
     def __init__(self, arrays: Weights, resting: Flags, n_bands: int) -> None:
         if arrays.keys() != {field.name for field in fields(Patterns)}:
-            raise InputError("the model holds no class patterns that this release can read. Train it again")
+            raise InputError("the model holds no class patterns to adapt. Train it again")
         self._patterns, self._resting = Patterns(**arrays), resting
         # Most features never tell the classes apart, and would only gather noise. A place counts alike in all bands.
         contrasts = np.tile(self._patterns.means.var(axis=0).reshape(n_bands, -1).mean(axis=0), n_bands)

@@ -1,4 +1,4 @@
-"""The default decoder: band covariances in the tangent space at their own running mean, and a linear classifier."""
+"""Band covariances in the tangent space at their own running mean, and a linear classifier."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,7 @@ _MIRROR_SHARE = 0.2
 
 
 class Riemann(Decoder):
-    """Band covariances in tangent space, re-centred online. The default."""
+    """Band covariances in tangent space, re-centred online."""
 
     DEFAULTS: ClassVar[Mapping[str, Any]] = {
         "bands_hz": [[8.0, 13.0], [13.0, 20.0], [20.0, 30.0]],
@@ -34,6 +34,7 @@ class Riemann(Decoder):
         "penalty": 5.0,
     }
     spare_channels = 1 / 3
+    fits_quickly = True
     learnt = ("slopes", "offsets")
 
     @classmethod
@@ -52,7 +53,7 @@ class Riemann(Decoder):
         features, balance = examples.features, examples.balance
         wanted = np.eye(len(self.layout.classes))[examples.targets]
         rows = features, wanted, balance
-        if mirror := self._mirror():
+        if mirror := self.mirror():
             rows = (
                 np.vstack([features, features[:, mirror[0]]]),
                 np.vstack([wanted, wanted[:, mirror[1]]]),
@@ -74,7 +75,7 @@ class Riemann(Decoder):
     def learner(self, arrays: Weights) -> Learner:
         return PatternTracker(arrays, self.layout.resting, len(self.settings["bands_hz"]))
 
-    def _mirror(self) -> tuple[Indices, list[int]] | None:
+    def mirror(self) -> tuple[Indices, list[int]] | None:
         """The features and the classes with left and right swapped, if the cap and the classes are symmetric."""
         names = [canonical(name) for name in self.layout.channels]
         classes = [name.lower() for name in self.layout.classes]

@@ -34,7 +34,7 @@ class TangentFeatures:
         n_memory = settings["memory_s"] / layout.hop_s
         # Shape and size are averaged apart, the size as a logarithm, so that one loud second cannot own the mean.
         self._shape, self._log_size = RunningMean(shape, n_memory), RunningMean((n_bands, 1, 1), n_memory)
-        self._reference = self._root = np.empty(0)
+        self.reference = self._root = np.empty(0)
         self._upper = np.flatnonzero(np.broadcast_to(np.tri(n_channels, dtype=bool).T, shape))
         on_diagonal = np.broadcast_to(np.eye(n_channels), shape).ravel()[self._upper]
         # The map is 2 I - 4 / (W + I), and its constant goes with the running mean.
@@ -45,16 +45,16 @@ class TangentFeatures:
         bands = self._bank(samples)
         if good is not None and not good.any():
             if self._shape.count:
-                self._recent.value = self._reference.copy()
+                self._recent.value = self.reference.copy()
             return np.zeros(len(self._upper))
         newest = bands @ bands.transpose(0, 2, 1)
         covariances = self._recent.add(newest + (_traces(newest) + 1e-30) * self._shrinkage)
         if self._recent.count < self._n_filling:
             return np.zeros(len(self._upper))
         if good is not None and self._shape.count:
-            covariances = self._recent.value = _fill_in(covariances, self._reference, good)
+            covariances = self._recent.value = _fill_in(covariances, self.reference, good)
         self._follow(covariances)
-        inverse = self._root @ np.linalg.inv(covariances + self._reference) @ self._root
+        inverse = self._root @ np.linalg.inv(covariances + self.reference) @ self._root
         tangent = self._scale * inverse.take(self._upper)
         return np.asarray(tangent - self._mean.add(tangent))
 
@@ -62,9 +62,18 @@ class TangentFeatures:
         size = _traces(covariances)
         shape, log_size = self._shape.add(covariances / size), self._log_size.add(np.log(size))
         if self._shape.count < _REFRESH_HOPS or self._shape.count % _REFRESH_HOPS == 0:
-            self._reference = shape * np.exp(log_size)
-            values, vectors = np.linalg.eigh(self._reference)
+            self.reference = shape * np.exp(log_size)
+            values, vectors = np.linalg.eigh(self.reference)
             self._root = (vectors * np.sqrt(values)[:, None, :]) @ vectors.transpose(0, 2, 1)
+
+
+def tangent_between(covariances: Floats, reference: Floats) -> Floats:
+    """The features that these covariances (n_bands, n_channels, n_channels) have against a fixed reference."""
+    values, vectors = np.linalg.eigh(reference)
+    root, eye = (vectors * np.sqrt(values)[:, None, :]) @ vectors.transpose(0, 2, 1), np.eye(reference.shape[-1])
+    first, second = np.triu_indices(len(eye))
+    mapped = (2 * eye - 4 * root @ np.linalg.inv(covariances + reference) @ root)[:, first, second]
+    return np.asarray(mapped * np.where(first == second, _DIAGONAL_WEIGHT, math.sqrt(2.0))).ravel()
 
 
 def _traces(matrices: Floats) -> Floats:

@@ -8,6 +8,8 @@ import mujoco
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import Feedback, Setpoint
+from bci_limb_nodes.hardware.drivers.cups import SCENE, Cups, add_cups
+from bci_limb_nodes.robots import urdf
 from bci_limb_nodes.robots.physical import physical_robot
 from bci_limb_nodes.robots.profile import Profile
 
@@ -25,15 +27,20 @@ class SimDriver:
     """Each servo is limited to its joint's effort, so one that is too weak for its load falls behind."""
 
     def __init__(self, address: str, profile: Profile) -> None:
-        if address:
-            raise InputError(f"The driver sim takes no address, but was given {address!r}. Write just: sim.")
+        if address not in ("", SCENE):
+            raise InputError(
+                f"The driver sim takes no address but {SCENE}, and was given {address!r}. Write just: sim."
+            )
         self._joints = profile.joints
-        self._model = _build_model(profile)
+        self._model = _build_model(profile, bool(address))
         self._data = mujoco.MjData(self._model)
         self._slots = [int(self._model.joint(joint.name).qposadr[0]) for joint in self._joints]
         self._ids = [self._model.joint(joint.name).id for joint in self._joints]
         self._dofs = self._model.jnt_dofadr[self._ids]
         self._data.qpos[self._slots] = self._data.act[:] = [joint.home for joint in self._joints]
+        for name, (leader, ratio, offset) in _followers(profile).items() if address else ():
+            self._data.joint(name).qpos = offset + ratio * self._data.joint(leader).qpos
+        self._cups = Cups(self._data) if address else None
         self._now_s: float | None = None
         self.halt()
 
@@ -44,7 +51,14 @@ class SimDriver:
         efforts = dict(zip(named, self._data.qfrc_actuator[self._dofs].tolist(), strict=True))
         goals = dict(zip(named, self._data.act.tolist(), strict=True))
         held = {j.name: goals[j.name] for j in self._joints if abs(goals[j.name] - named[j.name]) <= j.tolerance}
-        return Feedback(positions=named, measured=True, efforts=efforts, effort_limited=frozenset(named), goals=held)
+        return Feedback(
+            positions=named,
+            measured=True,
+            efforts=efforts,
+            effort_limited=frozenset(named),
+            goals=held,
+            objects=self._cups.poses(now_s) if self._cups else {},
+        )
 
     def move(self, setpoints: Mapping[str, Setpoint], now_s: float) -> None:
         self._simulate(now_s)
@@ -74,8 +88,8 @@ class SimDriver:
             mujoco.mj_step(self._model, self._data, n_steps)
 
 
-def _build_model(profile: Profile) -> mujoco.MjModel:
-    skeleton = _skeleton(profile)
+def _build_model(profile: Profile, with_scene: bool) -> mujoco.MjModel:
+    skeleton = _skeleton(profile, with_scene)
     try:
         spec = mujoco.MjSpec.from_string(skeleton)
         spec.compiler.boundmass, spec.compiler.boundinertia, spec.compiler.balanceinertia = 1e-3, 1e-7, True
@@ -87,22 +101,41 @@ def _build_model(profile: Profile) -> mujoco.MjModel:
         for joint in profile.joints:
             dof = unpowered.joint(joint.name)
             _add_servo(spec, joint.name, float(dof.M0[0]), float(dof.damping[0]))
+        if with_scene:
+            for name, (leader, ratio, offset) in _followers(profile).items():
+                _link(spec, name, leader, ratio, offset)
+            add_cups(spec)
         return spec.compile()
     except ValueError as error:
         cause = " ".join(str(error).split())
         raise InputError(f"{profile.urdf_path}: MuJoCo cannot load it: {cause}. Try it with check_urdf.") from error
 
 
-def _skeleton(profile: Profile) -> str:
-    """The URDF without its shapes, whose meshes may be elsewhere, and with every joint that is not driven welded."""
+def _skeleton(profile: Profile, with_scene: bool) -> str:
+    """The URDF without its meshes, which may be elsewhere. Only a scene needs shapes, and joints that mimic others."""
     robot = physical_robot(profile)
-    driven = {joint.name for joint in profile.joints}
+    driven = {joint.name for joint in profile.joints}.union(_followers(profile) if with_scene else ())
     robot[:] = [element for element in robot if element.tag in ("link", "joint")]
     for element in robot:
-        element[:] = [child for child in element if child.tag in _PHYSICAL]
+        element[:] = [child for child in element if child.tag in _PHYSICAL or (with_scene and _is_solid(child))]
         if element.tag == "joint" and element.get("name") not in driven:
             element.set("type", "fixed")
     return ElementTree.tostring(robot, encoding="unicode")
+
+
+def _is_solid(element: ElementTree.Element) -> bool:
+    return element.tag == "collision" and element.find("geometry/mesh") is None
+
+
+def _followers(profile: Profile) -> dict[str, tuple[str, float, float]]:
+    driven = {joint.name for joint in profile.joints}
+    return {name: how for name, how in urdf.followers(urdf.parse(profile.description)).items() if how[0] in driven}
+
+
+def _link(spec: mujoco.MjSpec, name: str, leader: str, ratio: float, offset: float) -> None:
+    spec.joint(name).armature = spec.joint(leader).armature
+    linkage = spec.add_equality(type=mujoco.mjtEq.mjEQ_JOINT, name1=name, name2=leader, solref=(2 * _STEP_S, 1.0))
+    linkage.data[:5] = offset, ratio, 0, 0, 0
 
 
 def _add_servo(spec: mujoco.MjSpec, name: str, load_inertia: float, damping: float) -> None:

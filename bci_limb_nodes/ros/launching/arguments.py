@@ -12,7 +12,7 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.graph import GraphSettings
 
 #: What every launch file that decodes takes.
-DECODING = ("model", "mirror", "adapt", "profile", "record", "console", "rviz")
+DECODING = ("model", "fused_model", "mirror", "adapt", "profile", "record", "console", "rviz")
 BOOLEANS = ("true", "false", "True", "False")
 
 
@@ -26,8 +26,9 @@ class Argument:
 ARGUMENTS = {
     "profile": Argument("arm", "The limb: a profile's name or path."),
     "model": Argument("", "The model file. Without one nothing is decoded."),
+    "fused_model": Argument("", "A second model. The profile says how the two combine."),
     "mirror": Argument("false", "Drive from the other side of the head than the one that was trained."),
-    "adapt": Argument("off", "off, or nirs to let the NIRS retune the decoder."),
+    "adapt": Argument("off", "off; or self or nirs, to retune the decoder while it runs."),
     "selector": Argument("", "A model of nods, which select the joint that the other model drives."),
     "source": Argument("", "file:PATH, brainflow:BOARD, lsl:NAME or sim; or several, as in [lsl:eeg, lsl:emg]."),
     "driver": Argument(
@@ -115,14 +116,15 @@ class Values:
 
     def adapt_rule(self) -> str:
         """The default rule, or none. A ``params_file`` can choose another."""
-        if self.text("adapt") not in ("off", "nirs"):
-            raise InputError(f"adapt:={self.text('adapt')}: is not understood. Use off or nirs.")
-        return "delayed" if self.text("adapt") == "nirs" else ""
+        if self.text("adapt") not in ("off", "self", "nirs"):
+            raise InputError(f"adapt:={self.text('adapt')}: is not understood. Use off, self or nirs.")
+        return {"off": "", "self": "self", "nirs": "delayed"}[self.text("adapt")]
 
     def graph_settings(self) -> GraphSettings:
         return GraphSettings(
             sources=self.sources(),
             model=self.text("model"),
+            fused_models=tuple(filter(None, [self.text("fused_model")])),
             mirror=self.flag("mirror"),
             selector=self.text("selector"),
             adapt=self.adapt_rule(),

@@ -12,7 +12,7 @@ TEXT = Topic("text", String, "All that has been typed", latched=True)
 DEVICE_STATES = Topic("device_states", DiagnosticStatus, "Each room/device, and whether it is on or off", latched=True)
 AID_VIEW = Topic("aid_view", String, "What an aid shows the person, as JSON", latched=True)
 HEAD_POSE = Topic("head_pose", PoseStamped, "Which way the head points, from where it was last centred", depth=10)
-SELECTED_JOINT = Topic("selected_joint", String, "The joint that the EEG drives", latched=True)
+SELECTED_JOINT = Topic("selected_joint", String, "The joint that the model drives", latched=True)
 
 #: Of type ``std_srvs/Trigger``.
 RECENTRE_SERVICE = "recentre"

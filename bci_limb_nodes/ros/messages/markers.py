@@ -1,7 +1,8 @@
 """Lays out one decision for RViz: the command, and below it a bar for each class with a tick at the gate."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from visualization_msgs.msg import MarkerArray
 
@@ -47,3 +48,11 @@ def intent_shapes(
         if name != REST and 0 <= threshold <= 1:
             shapes.append(Shape((left_m + full_m * threshold, y_m, z_m), (row_m / 10, row_m, row_m), PLAIN))
     return shapes
+
+
+def choice_shapes(extent: Extent, view: Mapping[str, Any]) -> list[Shape]:
+    """Under shared control the bars are the evidence for each option, and the one that is offered is lit."""
+    names, evidence = ([option[key] for option in view["options"]] for key in ("name", "evidence"))
+    offered = "" if view["offered"] is None else names[view["offered"]]
+    title, *bars = intent_shapes(extent, offered, "", names, evidence, 1.0)
+    return [replace(title, text=f"{view['phase']} {view['action']}".strip()), *bars]

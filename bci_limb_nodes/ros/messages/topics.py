@@ -5,6 +5,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import String
 
 from bci_limb.msg import Cue, Intent, SampleBlock
 from bci_limb_nodes.signals.blocks import STREAMED_KINDS
@@ -39,4 +40,5 @@ SIGNALS = {kind: Topic(kind, SampleBlock, f"Raw {kind} samples") for kind in STR
 CUES = Topic("cues", Cue, "What the person was asked to do")
 INTENT = Topic("intent", Intent, "Every decision of the decoder")
 MODEL_VERDICT = Topic("model_verdict", DiagnosticStatus, "Whether a model is good enough", depth=4, latched=True)
+FLICKER_TARGETS = Topic("flicker_targets", String, "The frequency of each SSVEP target, as JSON", latched=True)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, "Signal quality, loss, latency and safety state", depth=50)

@@ -1,4 +1,4 @@
-"""The adaptation node: NIRS and the decoder's features in, weight updates out."""
+"""The adaptation node: the decoder's features and any NIRS in, weight updates out."""
 
 import array
 import time
@@ -12,9 +12,11 @@ from bci_limb_nodes.adaptation.adapter import DEFAULT_RULE, RULES, AdaptationSta
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.file import load_model
 from bci_limb_nodes.models.library import Library
+from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.models.pipeline import CONTROL_GAIN
 from bci_limb_nodes.models.updates import identity, pack
 from bci_limb_nodes.ros.messages.adaptation import FEATURES, WEIGHT_UPDATES, message_observations
+from bci_limb_nodes.ros.messages.limb import from_any_publisher
 from bci_limb_nodes.ros.messages.signals import message_block
 from bci_limb_nodes.ros.messages.topics import SIGNALS
 from bci_limb_nodes.ros.runtime.base import ERROR, OK, WARN, LimbNode, Status
@@ -32,17 +34,17 @@ class AdaptationNode(LimbNode):
     PARAMETERS = (
         Parameter("model", "", "The decoder's model file. It is never changed."),
         Parameter("mirror", False, "As for the decoder."),
-        Parameter("rule", DEFAULT_RULE, "The rule by which to adapt.", choices=tuple(RULES)),
+        Parameter("rule", DEFAULT_RULE, "The rule by which to adapt. Only self needs no NIRS.", choices=tuple(RULES)),
     )
     PUBLISHES = (WEIGHT_UPDATES,)
 
     def configure(self) -> None:
         if not self.setting("model"):
             raise InputError("The parameter 'model' is empty. Give the file that the decoder has.")
-        model = load_model(self.setting("model"), self.setting("mirror"))
-        self._adapter, self._identity = Adapter(model, self.setting("rule")), identity(model)
-        silence = np.zeros((len(model.layout.channels), model.layout.hop_length))
-        self._n_features = len(model.decoder.extractor().push(silence, None))
+        self._loaded = load_model(self.setting("model"), self.setting("mirror"))
+        self._use(self._loaded)
+        # Only to learn the headset, for a model that is made for any.
+        self._signal = subscribe_polled(self, from_any_publisher(SIGNALS[self._loaded.decoder.kind], 1))
         self._problem, self._said, self._heard_s = "", "", -_SILENT_S
         self._updates, self._nirs = self.add_publisher(WEIGHT_UPDATES), subscribe_polled(self, SIGNALS["nirs"])
         self.add_subscription(FEATURES, self._take)
@@ -65,7 +67,7 @@ class AdaptationNode(LimbNode):
             ERROR if self._problem else OK if state in (AdaptationStatus.LEARNING, AdaptationStatus.PAUSED) else WARN
         )
         statuses = [Status("state", level, self._problem or f"{state}: {reason}", values)]
-        if adapter.frame is not None:
+        if adapter.frame is not None and adapter.frame.pairs:
             counts = Counter(adapter.frame.verdicts)
             text = ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
             statuses.append(Status("pairs", OK if counts[GOOD] > counts.total() / 2 else WARN, f"NIRS pairs: {text}"))
@@ -77,9 +79,18 @@ class AdaptationNode(LimbNode):
             return []
         return [f"Adaptation made {self._adapter.update.version} updates, and is {state}: {reason}."]
 
+    def _use(self, model: Model) -> None:
+        self._adapter, self._identity = Adapter(model, self.setting("rule")), identity(model)
+        silence = np.zeros((len(model.layout.channels), model.layout.hop_length))
+        self._n_features = len(model.decoder.extractor().push(silence, None))
+
     def _take(self, message: Features) -> None:
-        self._heard_s, adapter = time.monotonic(), self._adapter
+        self._heard_s = time.monotonic()
         try:
+            if message.model != self._identity and self._adapter.model is self._loaded:
+                for samples, _ in self.take_waiting(self._signal):
+                    self._use(self._loaded.for_headset(message_block(samples, self._loaded.decoder.kind).info))
+            adapter = self._adapter
             if message.model != self._identity:
                 raise InputError("The decoder has another model. Give both nodes the same 'model' and 'mirror'.")
             for light, _ in self.take_waiting(self._nirs):
@@ -94,9 +105,9 @@ class AdaptationNode(LimbNode):
         if message.version != adapter.update.version:
             self._send()
         state, reason = adapter.state
-        if state is AdaptationStatus.OFF and reason != self._said:
+        if state in (AdaptationStatus.OFF, AdaptationStatus.SELF_TRAINING) and reason != self._said:
             self._said = reason
-            self.get_logger().warning(f"Adaptation is off: {reason}.")
+            self.get_logger().warning(f"Adaptation is {state}: {reason}.")
 
     def _send(self) -> None:
         update = self._adapter.update

@@ -20,11 +20,13 @@ from bci_limb_nodes.calibration.session import CalibrationSession
 from bci_limb_nodes.calibration.state import CalibrationProgress, Stage
 from bci_limb_nodes.calibration.terminal import Terminal
 from bci_limb_nodes.calibration.trainer import Trainer, choose_paths
+from bci_limb_nodes.decoding.catalogue import decoder_class
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.library import Library, check_name
 from bci_limb_nodes.ros.messages.limb import ROBOT_DESCRIPTION, SAFETY_STATE
 from bci_limb_nodes.ros.messages.signals import cue_message, message_block
-from bci_limb_nodes.ros.messages.topics import CUES, SIGNALS, Topic
+from bci_limb_nodes.ros.messages.topics import CUES, FLICKER_TARGETS, SIGNALS, Topic
+from bci_limb_nodes.ros.parts.flicker import FlickerLink
 from bci_limb_nodes.ros.runtime.base import OK, WARN, LimbNode, Status
 from bci_limb_nodes.ros.runtime.parameters import Parameter
 from bci_limb_nodes.signals.blocks import Kind
@@ -55,8 +57,10 @@ class CalibrationNode(LimbNode):
         Parameter("large_cues", False, "Fill the terminal with each cue."),
         Parameter("lead_s", 0.0, "Publish cues this long before their onset, for a sped-up simulation.", (0.0, 10.0)),
         Parameter("simulated", False, "Note in the bag that its signals are simulated."),
+        Parameter("false_starts", 0.0, "The starts a minute of rest that you will bear. 0: the default.", (0.0, 30.0)),
+        FlickerLink.PARAMETER,
     )
-    PUBLISHES = (CUES, CALIBRATION_STATE, ROBOT_DESCRIPTION)
+    PUBLISHES = (CUES, CALIBRATION_STATE, ROBOT_DESCRIPTION, FLICKER_TARGETS)
 
     def __init__(self, **node_options: Any) -> None:
         super().__init__(**node_options)
@@ -64,7 +68,10 @@ class CalibrationNode(LimbNode):
 
     def configure(self) -> None:
         trainer = self._read_settings()
-        profile = trainer.protocol.profile
+        protocol, profile = trainer.protocol, trainer.protocol.profile
+        self._flicker = FlickerLink(
+            self, decoder_class(protocol.decoder).flicker_hz(protocol.classes, protocol.settings)
+        )
         topics = [BagTopic(self.resolve_topic_name(kind), SAMPLE_BLOCK) for kind in SIGNALS]
         notes = {"protocol": trainer.protocol.name, "profile": profile.name}
         notes |= {"simulated": "true"} if self.setting("simulated") else {}
@@ -108,7 +115,9 @@ class CalibrationNode(LimbNode):
             check_name(self.setting("save"))
             Library()
         bag, output = (Path(text).expanduser() if text else None for text in map(self.setting, ("bag", "output")))
-        return Trainer(protocol, self.setting("teacher"), *choose_paths(bag, output))
+        return Trainer(
+            protocol, self.setting("teacher"), *choose_paths(bag, output), self.setting("false_starts") or None
+        )
 
     def _offer(self, service_type: Any, name: str, action: Callable[[Any], str]) -> None:
         def answer(request: Any, response: Any) -> Any:
@@ -163,6 +172,9 @@ class CalibrationNode(LimbNode):
             return "A limb is armed, and the cued movements would drive it. Disarm it with 'bci-limb reset'."
         if self._heard_s is not None and now_s - self._heard_s > _SILENT_S:
             return f"The {self._session.kind.upper()} signal is lost. Check the headset."
+        if self._flicker.problem:
+            self._session.pause()
+            return "The flicker is not shown. Start it on the console's page."
         return ""
 
     def _answer_unasked(self, state: CalibrationProgress, now_s: float) -> None:

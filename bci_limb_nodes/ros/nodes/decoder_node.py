@@ -7,16 +7,26 @@ from functools import partial
 from typing import Any
 
 from bci_limb.msg import Intent, SampleBlock
+from bci_limb_nodes.assistive.catalogue import check_model
+from bci_limb_nodes.control.behaviour import open_behaviour
 from bci_limb_nodes.control.command import MAX_AGE_S
+from bci_limb_nodes.control.shared import SharedControl
 from bci_limb_nodes.decoding.features import WARMING_UP
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.file import load_model
-from bci_limb_nodes.models.pipeline import Decision, Pipeline
+from bci_limb_nodes.models.fusion import open_pipeline
+from bci_limb_nodes.models.pipeline import Decision
+from bci_limb_nodes.robots.assistive import AssistiveProfile, load_any_profile
+from bci_limb_nodes.robots.profile import Profile
+from bci_limb_nodes.ros.messages.assistive import SELECTED_JOINT
 from bci_limb_nodes.ros.messages.limb import JOINT_COMMANDS
+from bci_limb_nodes.ros.messages.shared import CHOICE_VIEW, CHOSEN_GOAL
 from bci_limb_nodes.ros.messages.signals import message_block, nanoseconds, sent_s, stamp_at
-from bci_limb_nodes.ros.messages.topics import INTENT, MODEL_VERDICT, SIGNALS
+from bci_limb_nodes.ros.messages.topics import FLICKER_TARGETS, INTENT, MODEL_VERDICT, SIGNALS
 from bci_limb_nodes.ros.parts.arrivals import Arrivals
-from bci_limb_nodes.ros.parts.commander import choose_commander
+from bci_limb_nodes.ros.parts.commander import AssistiveCommander, Commander, DirectCommander
+from bci_limb_nodes.ros.parts.flicker import FlickerLink
+from bci_limb_nodes.ros.parts.shared_commander import SharedCommander
 from bci_limb_nodes.ros.parts.verdicts import publish_verdict
 from bci_limb_nodes.ros.parts.weight_link import WeightLink
 from bci_limb_nodes.ros.runtime.base import ERROR, OK, WARN, LimbNode, Status
@@ -43,23 +53,36 @@ class _Input:
 class DecoderNode(LimbNode):
     NAME = "decoder"
     PARAMETERS = (
-        Parameter("model", "", "The model file."),
+        Parameter("model", "", "The model file, or population."),
+        Parameter("fused_models", [], "Further model files. The profile's 'fusion' says how they combine."),
         Parameter("mirror", False, "Drive from the other side of the head than the one that was trained."),
         Parameter("profile", "arm", "The limb's profile: a name, or the path of a YAML file."),
         Parameter("selected_joint", False, "Drive the joint that the topic selected_joint names, and no other."),
         Parameter("max_backlog_s", 1.0, "Further behind than this, skip to the newest samples.", (_LATE_S, 3600.0)),
         *WeightLink.PARAMETERS,
+        FlickerLink.PARAMETER,
     )
-    PUBLISHES = (INTENT, JOINT_COMMANDS, MODEL_VERDICT, *WeightLink.PUBLISHES)
+    PUBLISHES = (
+        INTENT,
+        JOINT_COMMANDS,
+        MODEL_VERDICT,
+        FLICKER_TARGETS,
+        CHOICE_VIEW,
+        CHOSEN_GOAL,
+        SELECTED_JOINT,
+        *WeightLink.PUBLISHES,
+    )
 
     def configure(self) -> None:
         if not self.setting("model"):
             raise InputError("The parameter 'model' is empty. Give a file that 'bci-limb train' wrote.")
         self._model = load_model(self.setting("model"), self.setting("mirror"))
         publish_verdict(self, self._model.is_good)
-        profile, layout = self.setting("profile"), self._model.layout
-        self._commander = choose_commander(self, profile, layout, self.setting("selected_joint"))
-        self._pipeline = Pipeline(self._model, self._commander.dwell_s)
+        profile = load_any_profile(self.setting("profile"))
+        models = [self._model, *map(load_model, self.setting("fused_models"))]
+        self._commander = self._choose_commander(profile)
+        self._pipeline = open_pipeline(models, profile.fusion, self._commander.dwell_s)
+        self._flicker = FlickerLink(self, {name: hz for model in models for name, hz in model.flicker_hz.items()})
         self._weights = WeightLink(self, self._pipeline)
         self._intents = self.add_publisher(INTENT)
         self._max_backlog_s = self.setting("max_backlog_s")
@@ -67,7 +90,7 @@ class DecoderNode(LimbNode):
         self._problem, self._skipping = "", False
         self._n_decisions = self._n_late = self._n_skipped = self._n_bridged = 0
         self._behind_s, self._latency_s = -_RECENT_S, 0.0
-        self.needs = self._model.decoder.kinds()
+        self.needs = self._pipeline.kinds
         self._inputs = {kind: _Input(kind, Arrivals(kind)) for kind in self.needs}
         for each in self._inputs.values():
             self.add_batch_subscription(SIGNALS[each.kind], partial(self._take, each))
@@ -93,6 +116,16 @@ class DecoderNode(LimbNode):
             return [f"No decision was made, as too little {self._model.decoder.kind} arrived."]
         skipped = f", and {self._n_skipped} blocks skipped to catch up" if self._n_skipped else ""
         return [f"{self._n_decisions} decisions{skipped}.", *self._weights.summary()]
+
+    def _choose_commander(self, profile: Profile | AssistiveProfile) -> Commander | AssistiveCommander:
+        signal, selected = self._model.signal, self.setting("selected_joint")
+        if isinstance(profile, AssistiveProfile):
+            check_model(profile, list(signal.movements))
+            return AssistiveCommander(profile, self._model.layout)
+        behaviour = open_behaviour(profile, signal, selected)
+        if isinstance(behaviour, SharedControl):
+            return SharedCommander(self, profile, behaviour)
+        return DirectCommander(self, profile, behaviour, selected)
 
     def _signal_status(self) -> Status:
         if self._problem:
@@ -136,7 +169,8 @@ class DecoderNode(LimbNode):
             age_s = source.stamp_age(stamp_ns / 1e9, sent_at_s)
             if not stamp_ns or (age_s is None and self._commander.needs_own_clock):
                 stamp_ns = self.get_clock().now().nanoseconds
-            hold = self._commander.hold(block) or (_LATE_SIGNAL if (age_s or 0.0) > MAX_AGE_S else "")
+            late_signal = _LATE_SIGNAL if (age_s or 0.0) > MAX_AGE_S else ""
+            hold = self._commander.hold(block) or self._flicker.problem or late_signal
             before_ns, source.stamp_ns = source.stamp_ns, stamp_ns
             # A file that is played fast has less than a second of stamps to a second of signal.
             block_s = max(block.samples.shape[1], 1) / block.info.rate_hz
@@ -154,8 +188,7 @@ class DecoderNode(LimbNode):
     def _act(self, decision: Decision, stamp_ns: int, late: bool) -> None:
         stamp = stamp_at(stamp_ns)
         if not late:
-            efforts = {} if decision.command == REST else {decision.command: decision.effort}
-            self._commander.send(efforts, decision.time_s, stamp)
+            self._commander.send(decision.efforts, decision.time_s, stamp, decision.leads)
         intent = Intent()
         intent.header.stamp, intent.time_s = stamp, decision.time_s
         intent.label, intent.command, intent.effort = decision.label, decision.command, decision.effort
@@ -180,4 +213,4 @@ class DecoderNode(LimbNode):
 def _held(decision: Decision, hold: str) -> Decision:
     if not hold or decision.row.hold:
         return decision
-    return replace(decision, row=replace(decision.row, hold=hold), command=REST, effort=0.0)
+    return replace(decision, row=replace(decision.row, hold=hold), command=REST, effort=0.0, leads=())

@@ -11,6 +11,7 @@ from bci_limb_nodes.hardware.driver import TICK_S, force_caution, open_driver
 from bci_limb_nodes.hardware.latch import Latch
 from bci_limb_nodes.hardware.supervisor import Drop, Supervisor
 from bci_limb_nodes.robots.profile import load_profile
+from bci_limb_nodes.ros.launching.rviz import frame
 from bci_limb_nodes.ros.messages.limb import (
     JOINT_COMMANDS,
     JOINT_SETPOINTS,
@@ -20,6 +21,7 @@ from bci_limb_nodes.ros.messages.limb import (
     joint_state_message,
     read_command,
 )
+from bci_limb_nodes.ros.messages.shared import SCENE, scene_message
 from bci_limb_nodes.ros.parts.safety_services import SafetyServices
 from bci_limb_nodes.ros.parts.verdicts import VerdictWatcher
 from bci_limb_nodes.ros.runtime.base import ERROR, OK, WARN, LimbNode, Status
@@ -27,6 +29,7 @@ from bci_limb_nodes.ros.runtime.parameters import Parameter
 
 #: An Arduino takes up to 3 s to boot.
 _PATIENCE_S = 5.0
+_SCENE_TICKS = 3
 #: A tick gives up the interpreter many times. At Python's usual 5 ms each, a busy decoder would hold up a stop.
 _SWITCH_INTERVAL_S = 0.0005
 
@@ -42,7 +45,7 @@ class HardwareNode(LimbNode):
         ),
         Parameter("arm", False, "Arm once, if the device is ready in time. Never use it on a node that respawns."),
     )
-    PUBLISHES = (JOINT_STATES, JOINT_SETPOINTS, ROBOT_DESCRIPTION, SAFETY_STATE)
+    PUBLISHES = (JOINT_STATES, JOINT_SETPOINTS, ROBOT_DESCRIPTION, SAFETY_STATE, SCENE)
 
     def __init__(self, **node_options: Any) -> None:
         super().__init__(**node_options)
@@ -66,6 +69,7 @@ class HardwareNode(LimbNode):
         self.add_publisher(ROBOT_DESCRIPTION).publish(String(data=self.profile.description))
         self._commands = self.add_batch_subscription(JOINT_COMMANDS, self._on_commands)
         self.every(TICK_S, self._tick)
+        self._scene, self._n_ticks = self.add_publisher(SCENE), 0
         self._force_caution: str | None = None
         self._arm_at_start = self.setting("arm")
         self._reported = self.supervisor.dropped.copy()
@@ -110,6 +114,9 @@ class HardwareNode(LimbNode):
                 self.log.warning(f"{self._force_caution}.")
         if self._arm_at_start and self._untouched:
             self._arm_when_ready()
+        self._n_ticks += 1
+        if self.supervisor.feedback.objects and self._n_ticks % _SCENE_TICKS == 0:
+            self._scene.publish(scene_message(self.supervisor.feedback.objects, frame(self.get_namespace(), "world")))
         if self._states is not None and self.supervisor.feedback.ready:
             feedback = self.supervisor.feedback
             self._states.publish(joint_state_message(self.supervisor.positions, feedback.efforts, stamp))

@@ -1,11 +1,11 @@
 """The selector node: a nod or a blink in, ``selected_joint`` out."""
 
+from itertools import pairwise
 from typing import Any
 
 from std_msgs.msg import String
 
 from bci_limb.msg import SampleBlock
-from bci_limb_nodes.assistive.selection import STEPS
 from bci_limb_nodes.control.command import MAX_AGE_S
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.file import load_model
@@ -20,11 +20,16 @@ from bci_limb_nodes.ros.runtime.base import ERROR, OK, WARN, LimbNode, Status
 from bci_limb_nodes.ros.runtime.parameters import Parameter
 from bci_limb_nodes.signals.lateness import StampAge
 
+#: How many joints each gesture goes on by. So does, by one, the movement of a model that has only one.
+_STEPS = {"nod_down": 1, "blink": 1, "nod_up": -1}
+
 
 class SelectorNode(LimbNode):
     NAME = "selector"
     PARAMETERS = (
-        Parameter("model", "", "A model of gestures. nod_down or blink goes to the next joint, and nod_up goes back."),
+        Parameter(
+            "model", "", "The model that selects: nod_down, blink or a single movement goes on; nod_up goes back."
+        ),
         Parameter("profile", "arm", "The limb's profile: a name, or the path of a YAML file."),
     )
     PUBLISHES = (SELECTED_JOINT, MODEL_VERDICT)
@@ -33,14 +38,16 @@ class SelectorNode(LimbNode):
         if not self.setting("model"):
             raise InputError("The parameter 'model' is empty. Give a file that 'bci-limb calibrate' wrote.")
         model = load_model(self.setting("model"))
-        if not (model.decoder.momentary and STEPS.keys() & model.layout.classes):
+        movements = model.signal.movements
+        self._steps = {movements[0]: _STEPS.get(movements[0], 1)} if len(movements) == 1 else _STEPS
+        if not self._steps.keys() & movements:
             raise InputError(
-                f"{self.setting('model')}: cannot select joints, since it has none of the gestures {', '.join(STEPS)}. "
-                "Train one with 'bci-limb calibrate --profile room'."
+                f"{self.setting('model')}: cannot select joints: it has none of the gestures {', '.join(_STEPS)}, "
+                "and more than one movement. Train one with 'bci-limb calibrate --profile room'."
             )
         self._joints = [joint.name for joint in load_profile(self.setting("profile")).joints]
         self._pipeline, self._kind = Pipeline(model), model.decoder.kind
-        self._number, self._problem, self._heard = 0, "", False
+        self._number, self._problem, self._heard, self._command = 0, "", False, ""
         self._selections = self.add_publisher(SELECTED_JOINT)
         self._selections.publish(String(data=self._joints[0]))
         publish_verdict(self, model.is_good)
@@ -60,10 +67,15 @@ class SelectorNode(LimbNode):
 
     def _take(self, message: SampleBlock, late: bool) -> None:
         try:
-            steps = [STEPS.get(each.command, 0) for each in self._pipeline.push(message_block(message, self._kind))]
+            commands = [
+                self._command,
+                *(each.command for each in self._pipeline.push(message_block(message, self._kind))),
+            ]
         except InputError as error:
             self._problem = str(error)
             return
+        self._command = commands[-1]
+        steps = [self._steps.get(command, 0) for before, command in pairwise(commands) if command != before]
         self._problem, self._heard = "held: late signal" if late else "", True
         if any(steps) and not late:
             self._number = (self._number + sum(steps)) % len(self._joints)

@@ -1,24 +1,24 @@
 """Publishes ``joint_commands`` for a node that makes decisions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from builtin_interfaces.msg import Time
+from std_msgs.msg import String
 
 from bci_limb.msg import SafetyState
-from bci_limb_nodes.assistive.catalogue import check_model
-from bci_limb_nodes.assistive.selection import JointRouter
 from bci_limb_nodes.assistive.stuck_axes import StuckAxes
 from bci_limb_nodes.control.command import LIFE_S, MAX_AGE_S, StampTranslator
-from bci_limb_nodes.control.controller import Controller
+from bci_limb_nodes.control.direct import DirectControl
+from bci_limb_nodes.control.shared import SharedControl
 from bci_limb_nodes.decoding.decoder import Layout
-from bci_limb_nodes.robots.assistive import AssistiveProfile, load_any_profile
+from bci_limb_nodes.robots.assistive import AssistiveProfile
 from bci_limb_nodes.robots.profile import Profile
 from bci_limb_nodes.ros.messages.assistive import SELECTED_JOINT
 from bci_limb_nodes.ros.messages.limb import BLIND, JOINT_COMMANDS, SAFETY_STATE, trajectory_message
 from bci_limb_nodes.ros.messages.signals import nanoseconds, stamp_at
 from bci_limb_nodes.ros.runtime.base import LimbNode
 from bci_limb_nodes.ros.runtime.polling import JointWatcher, subscribe_polled
-from bci_limb_nodes.signals.blocks import Block, is_resting
+from bci_limb_nodes.signals.blocks import Block
 
 
 class Commander:
@@ -27,18 +27,18 @@ class Commander:
     #: Whether an intent with a stamp of another clock would be taken for that of a played bag.
     needs_own_clock = False
 
-    def __init__(self, node: LimbNode, profile: Profile) -> None:
+    def __init__(self, node: LimbNode, profile: Profile, behaviour: DirectControl | SharedControl) -> None:
         self.publisher = node.add_publisher(JOINT_COMMANDS)
         self._node, self.dwell_s = node, profile.dwell_s
         self._names = {joint.name for joint in profile.joints}
-        self._controller = Controller(profile)
+        self._behaviour = behaviour
         self._joints = JointWatcher(node, profile.joints, MAX_AGE_S)
         self._safety = subscribe_polled(node, SAFETY_STATE)
         self._stamps = StampTranslator()
         self._armed = self._following = False
         self._dispute = ""
 
-    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time) -> None:
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time, leads: Sequence[float] = ()) -> None:
         """Call this for every decision, with no efforts at rest. ``stamp`` is that of the newest sample used."""
         for state, _ in self._node.take_waiting(self._safety):
             self._armed, self._following = state.state == SafetyState.ARMED, False
@@ -48,11 +48,11 @@ class Commander:
             self._node.log.warning(f"The limb's position is in doubt: {dispute}.")
         self._dispute = dispute
         if not self._following:
-            self._controller.place(positions)
+            self._behaviour.place(positions)
             sighted &= not dispute
         self._following = self._armed and sighted
 
-        message = trajectory_message(self._controller.step(efforts, time_s, positions), LIFE_S)
+        message = trajectory_message(self._behaviour.step(efforts, leads, time_s, positions), LIFE_S)
         now_ns = self._node.get_clock().now().nanoseconds
         message.header.stamp = stamp_at(self._stamps.translate(nanoseconds(stamp), now_ns))
         message.header.frame_id = "" if sighted else BLIND
@@ -64,23 +64,27 @@ class Commander:
 
     def reset(self) -> None:
         """Start a new time line, from wherever the limb is."""
-        self._controller.reset()
+        self._behaviour.reset()
         self._stamps = StampTranslator()
         self._following = False
 
 
-class SelectingCommander(Commander):
-    """It moves nothing until a joint has been selected."""
+class DirectCommander(Commander):
+    """It hears which joint a selector has chosen, and tells of one that the model's own class has."""
 
-    def __init__(self, node: LimbNode, profile: Profile) -> None:
-        self._router = JointRouter(profile)
-        super().__init__(node, self._router.profile)
-        self._selections = subscribe_polled(node, SELECTED_JOINT)
+    def __init__(self, node: LimbNode, profile: Profile, direct: DirectControl, selected: bool) -> None:
+        super().__init__(node, profile, direct)
+        self._direct, self._joint = direct, ""
+        self._heard = subscribe_polled(node, SELECTED_JOINT) if selected else None
+        self._told = node.add_publisher(SELECTED_JOINT) if direct.view() and not selected else None
 
-    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time) -> None:
-        for message, _ in LimbNode.take_waiting(self._selections):
-            self._router.choose(message.data)
-        super().send(self._router.route(efforts), time_s, stamp)
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time, leads: Sequence[float] = ()) -> None:
+        for message, _ in LimbNode.take_waiting(self._heard) if self._heard else ():
+            self._direct.select(message.data)
+        super().send(efforts, time_s, stamp)
+        if self._told and (joint := self._direct.view()["joint"]) != self._joint:
+            self._joint = joint
+            self._told.publish(String(data=joint))
 
 
 class AssistiveCommander:
@@ -91,18 +95,8 @@ class AssistiveCommander:
     def __init__(self, profile: AssistiveProfile, layout: Layout) -> None:
         self.hold = StuckAxes(layout.channels if profile.device == "wheelchair" else ()).push
 
-    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time) -> None:
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time, leads: Sequence[float] = ()) -> None:
         pass
 
     def reset(self) -> None:
         pass
-
-
-def choose_commander(node: LimbNode, name: str, layout: Layout, selected: bool) -> Commander | AssistiveCommander:
-    """For the profile of this name. Raises ``InputError`` if the model's classes do not suit it."""
-    profile, movements = load_any_profile(name), [label for label in layout.classes if not is_resting(label)]
-    if isinstance(profile, AssistiveProfile):
-        check_model(profile, movements)
-        return AssistiveCommander(profile, layout)
-    profile.check_classes(movements)
-    return (SelectingCommander if selected else Commander)(node, profile)

@@ -30,14 +30,13 @@ class WeightLink:
     PUBLISHES = (FEATURES, WEIGHTS_APPLIED)
 
     def __init__(self, node: LimbNode, pipeline: Pipeline) -> None:
-        self._node, self._pipeline, self._model = node, pipeline, pipeline.model
-        replays = (Replay(Path(path).expanduser(), self._model) for path in node.setting("replay"))
-        self._replay = next((replay for replay in replays if replay.n_updates), None)
+        self._node, self._pipeline = node, pipeline
+        self._meet_model()
         self._in_use = self._replay is not None or node.setting("adapt")
         self._batch: list[Observation] = []
         self._version, self._n_applied, self._problem = 0, 0, ""
         if self._in_use:
-            self._identity, self._applied = identity(self._model), node.add_publisher(WEIGHTS_APPLIED)
+            self._applied = node.add_publisher(WEIGHTS_APPLIED)
         if self._in_use and self._replay is None:
             self._features, self._updates = node.add_publisher(FEATURES), subscribe_polled(node, WEIGHT_UPDATES)
 
@@ -45,6 +44,8 @@ class WeightLink:
         """Call this after every decision, and before the next is made."""
         if not self._in_use:
             return
+        if self._model is not self._pipeline.model:
+            self._meet_model()
         update = self._received() if self._replay is None else self._replay.due(decision.time_s)
         if update is not None:
             self._apply(update, decision.time_s, stamp)
@@ -61,6 +62,12 @@ class WeightLink:
 
     def summary(self) -> list[str]:
         return [f"{self._n_applied} recorded weight updates were applied again."] if self._replay else []
+
+    def _meet_model(self) -> None:
+        """One that is made for any headset becomes another with the first samples."""
+        self._model, self._identity = self._pipeline.model, identity(self._pipeline.model)
+        replays = (Replay(Path(path).expanduser(), self._model) for path in self._node.setting("replay"))
+        self._replay = next((replay for replay in replays if replay.n_updates), None)
 
     def _received(self) -> Update | None:
         waiting = self._node.take_waiting(self._updates)

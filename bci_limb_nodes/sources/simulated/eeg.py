@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.signals.blocks import Floats, StreamInfo
+from bci_limb_nodes.signals.blocks import Floats, StreamInfo, frequency_of
 from bci_limb_nodes.sources.simulated import head
 from bci_limb_nodes.sources.simulated.behaviour import Act
 from bci_limb_nodes.sources.simulated.noise import Events, band_noise, pink_noise, slow_noise
@@ -29,6 +29,7 @@ _BACKGROUND_UV = 3.0
 _CONTACT_UV = 1.5
 _BLINK_UV = 160.0
 _BLINK_S = 0.35
+_SSVEP_UV = (2.0, 5.0)
 #: Standard deviations of the log amplitude, by which the rhythms wander whatever the person does.
 _WANDER = 0.12
 _PATCH_WIDTH_DEG = 14.0
@@ -72,6 +73,7 @@ class Eeg:
             np.exp(drifted * log_gains) * head.lead_field(session.slipped(electrodes, drifted), _DIPOLES)
             for drifted in np.linspace(0.0, 1.0, _DRIFT_STEPS + 1)
         ]
+        self._ssvep_uv = named_rng("ssvep", person.number).uniform(*_SSVEP_UV)
         self._reach = cache(self._reach_of)
 
     def render(self, times_s: Floats, acts: list[Act]) -> Floats:
@@ -79,7 +81,7 @@ class Eeg:
         dipoles_uv = np.vstack(
             [
                 self._motor_rhythms_uv(times_s, acts),
-                _ALPHA_UV * self._alpha.take(n_times),
+                _ALPHA_UV * self._alpha.take(n_times) + self._evoked_uv(times_s, acts),
                 _BACKGROUND_UV * self._background.take(n_times),
             ]
         )
@@ -93,9 +95,18 @@ class Eeg:
         n_times = len(times_s)
         wander = self._wander.take(n_times)
         amplitude = np.exp(_WANDER * (wander[:1] + wander[1:]))
-        for act in acts:
+        for act in (act for act in acts if frequency_of(act.label) is None):
             amplitude *= 1 - np.outer(self._reach(act.label), act.cortex(times_s))
         return np.asarray(amplitude * (_MU_UV * self._mu.take(n_times) + _BETA_UV * self._beta.take(n_times)))
+
+    def _evoked_uv(self, times_s: Floats, acts: list[Act]) -> Floats:
+        """The visual cortex follows the flicker that is looked at, and its double."""
+        wave = np.zeros(len(times_s))
+        for act in acts:
+            if hz := frequency_of(act.label):
+                phases = 2 * np.pi * hz * times_s
+                wave += self._ssvep_uv * act.cortex(times_s) * (np.sin(phases) + 0.5 * np.sin(2 * phases))
+        return wave
 
     def _reach_of(self, label: str) -> Floats:
         """The share of its amplitude that each motor dipole loses to a class."""

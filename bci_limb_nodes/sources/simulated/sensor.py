@@ -5,12 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
-from bci_limb_nodes.signals.blocks import Block, Cue, Floats, Kind, StreamInfo, is_resting
+from bci_limb_nodes.signals.blocks import Block, Cue, Floats, Kind, StreamInfo, frequency_of, is_resting
 from bci_limb_nodes.sources.simulated.behaviour import Act, Behaviour
 from bci_limb_nodes.sources.simulated.eeg import Eeg, eeg_info
 from bci_limb_nodes.sources.simulated.emg import EMG_INFO, Emg
 from bci_limb_nodes.sources.simulated.eyes import EOG_INFO, EPOC_INFO, EYE_GESTURES, EegWithEyes, Eog
 from bci_limb_nodes.sources.simulated.gyroscope import HEAD_GESTURES, MOTION_INFO, Gyroscope
+from bci_limb_nodes.sources.simulated.head import ELECTRODES
 from bci_limb_nodes.sources.simulated.nirs import NIRS_INFO, Nirs
 from bci_limb_nodes.sources.simulated.session import Session
 
@@ -33,6 +34,8 @@ def stream_infos(
     eog = (EOG_INFO,) if set(classes) & set(EYE_GESTURES) else ()
     if (motion or eog) and all(label in GESTURES or is_resting(label) for label in classes):
         return *motion, *eog, *(EPOC_INFO,) * len(eog)
+    if any(map(frequency_of, classes)):
+        eeg_channels = max(eeg_channels, ELECTRODES.index("Oz") + 1)
     return eeg_info(eeg_channels, eeg_rate_hz), EMG_INFO, NIRS_INFO, *motion, *eog
 
 

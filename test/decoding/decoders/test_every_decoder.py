@@ -22,7 +22,7 @@ from support.rhythms import (
 )
 
 every_decoder = pytest.mark.parametrize("name", eeg_decoders())
-every_published = pytest.mark.parametrize("name", eeg_decoders(but=["riemann"]))
+every_published = pytest.mark.parametrize("name", eeg_decoders(but=["riemann", "imagery"]))
 UNSEEN = rhythms(3)
 ODD_SETUPS = {
     "one channel, slowest rate": {"channels": ["Ω"], "classes": ("rest", "go"), "rate_hz": 80.0},

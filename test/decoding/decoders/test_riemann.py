@@ -35,7 +35,7 @@ def test_one_side_teaches_the_other_only_where_all_is_symmetric(channels, classe
     assert slopes[0, 1] < 0 and (slopes[2, 2] < -1e-9) == mirrored
 
 
-def test_later_real_runs_are_decoded_and_a_real_minute_of_rest_is_as_still_as_the_gate_promises(recordings):
+def test_later_real_runs_are_decoded_and_a_real_minute_of_rest_is_still(recordings):
     def run(number):
         return open_recording(recordings / "physionet" / f"S001R{number:02}.edf")
 
@@ -48,4 +48,4 @@ def test_later_real_runs_are_decoded_and_a_real_minute_of_rest_is_as_still_as_th
         pairs += zip(targets, (each.probabilities.argmax() for each in decisions), strict=True)
     targets, labels = np.array(pairs).T
     assert np.mean([np.mean(labels[targets == target] == target) for target in range(3)]) >= 0.6
-    assert np.mean([each.command != "rest" for each in Pipeline(model).run(run(1))]) <= 0.08
+    assert np.mean([each.command != "rest" for each in Pipeline(model).run(run(1))]) <= 0.05

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from bci_limb_nodes import api
 from bci_limb_nodes.decoding.decoder import Layout
 from bci_limb_nodes.decoding.gestures.strokes import StrokeDetector
 from bci_limb_nodes.errors import InputError
@@ -80,7 +81,7 @@ def test_a_headset_without_a_gyroscope_is_refused():
 
 
 def test_gestures_that_are_too_gentle_are_refused():
-    recording = altered(gesture_recording(HEAD_GESTURES, 3), "motion", lambda samples: samples / 20)
+    recording = altered(gesture_recording(HEAD_GESTURES, 3), "motion", lambda samples: samples / 100)
     with pytest.raises(InputError, match="Make each one brisk"):
         train([recording], decoder="head")
 
@@ -89,3 +90,11 @@ def test_cues_that_the_person_did_not_follow_give_a_poor_verdict():
     cues = gesture_recording(HEAD_GESTURES, 12, seed=4).cues
     model = train([replace(gesture_recording(HEAD_GESTURES, 12), cues=cues)], decoder="head")
     assert not model.is_good and "Not good enough" in model.describe()[-1]
+
+
+def test_a_real_persons_slow_small_nods_are_learnt_and_their_head_shakes_are_not(recordings):
+    first, second = (recordings / "head" / "p1" / f"run{number}.csv" for number in (1, 2))
+    model = api.train(first, decoder="head")
+    result = api.evaluate(model, second)
+    assert model.settings["dead_zone_deg_s"] < 25 and model.settings["slowness"] > 2
+    assert result.right >= 0.9 and result.restless == 0

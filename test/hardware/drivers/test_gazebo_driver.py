@@ -11,6 +11,7 @@ import pytest
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.checkup import Verdict, check_gazebo
 from bci_limb_nodes.hardware.driver import TICK_S, open_driver
+from bci_limb_nodes.hardware.drivers.cups import CUPS
 from bci_limb_nodes.hardware.drivers.gazebo.address import default_world, read_address, with_window
 from bci_limb_nodes.hardware.drivers.gazebo.model import servos
 from bci_limb_nodes.robots.profile import load_profile, profile_names
@@ -130,6 +131,15 @@ def test_an_added_model_blocks_the_arm_which_backs_off(gazebo, tmp_path):
     assert limb.latch.armed and 0.2 < limb.supervisor.positions["elbow"] < 0.8
 
 
+def test_the_cups_of_the_drink_scene_stand_on_their_shelves(gazebo):
+    limb = gazebo.limb(load_profile("shoulder_arm"), "gazebo:drink,at=1,2,0")
+    until(lambda: limb.supervisor.feedback.objects, limb)
+    end_s = limb.supervisor.feedback.time_s + 0.5
+    until(lambda: limb.supervisor.feedback.time_s > end_s, limb)
+    for name, place in CUPS.items():
+        assert limb.supervisor.feedback.objects[name] == pytest.approx((*place, 1, 0, 0, 0), abs=0.002)
+
+
 def test_a_joint_has_no_more_than_its_effort(gazebo, tmp_path):
     limb = gazebo.limb(load_profile(write_profile(tmp_path, {"elbow": {"effort": 1}})))
     until(lambda: limb.supervisor.positions["elbow"] < -0.5, limb)
@@ -152,11 +162,12 @@ def test_an_address_is_read():
         ("gone.sdf", "no such file"),
         ("at=1,2", "is not a position"),
         ("speed=2", "has no option speed"),
+        ("scene=eat", "no such scene"),
         ("name=a b", "cannot be read"),
         (f"model={default_world()}", "holds no <model>"),
         (ARM.path, "is not an SDF file"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_bad_address_is_refused(address, told):
     with pytest.raises(InputError, match=told):

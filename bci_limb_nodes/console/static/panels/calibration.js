@@ -1,6 +1,7 @@
 // The guided calibration: the signal check, the cues, and the verdict.
 
 import { button, element, setText, whenChanged } from "../dom.js";
+import { beep } from "../sound.js";
 
 const STEPS = { checking: "Signal check", recording: "Cues", training: "Training", review: "Verdict" };
 const STEP_OF = { paused: "recording", done: "review", failed: "" };
@@ -60,8 +61,11 @@ export default function create(page) {
   prompt.ariaLive = "assertive";
   card.body.append(element("div.cue", prompt, hint, stepBar), report, element("footer", allBar, actions.root));
   const setReport = whenChanged((lines) => report.replaceChildren(...lines.map((line) => element("li", line))));
+  let eyesClosed = false;
 
   return (data) => {
+    if (eyesClosed && !data.eyes_closed) beep(660, 0.6);
+    eyesClosed = data.eyes_closed;
     const over = ["done", "failed"].includes(data.stage);
     const timed = ["checking", "recording", "paused"].includes(data.stage);
     document.body.dataset.calibration = data.stage;

@@ -1,7 +1,7 @@
 // The limb in 3D, and the position of each joint within its travel.
 
 import { element, setText, words } from "../dom.js";
-import { Robot } from "../scene/robot.js";
+import { Robot, prop } from "../scene/robot.js";
 import { View } from "../scene/view.js";
 
 function createGauge(joint) {
@@ -41,7 +41,7 @@ export default function create(page) {
       });
     }
     const positions = new Map(Object.entries(data.positions));
-    view?.setPose(positions, data.mimic);
+    view?.setPose(positions, data.mimic, data.props?.map(prop));
     for (const gauge of gauges) gauge.show(positions.get(gauge.name));
     setText(card.heading, data.mimic ? "Limb to mimic (on screen only)" : "Limb");
     card.show(data.lost && "The limb's position is not arriving");

@@ -49,6 +49,14 @@ async function fetchMesh(address) {
   }
 }
 
+/** A marker of a task's scene, as a shape in the world's frame. */
+export function prop({ form, at, turn: [x, y, z, w], size, colour }) {
+  const length = Math.hypot(x, y, z);
+  const pose = turned(new DOMMatrix().translate(...at), length ? unit([x, y, z]) : [1, 0, 0], 2 * Math.atan2(length, w));
+  const [solid, shares] = { box: [BOX, [1, 1, 1]], sphere: [SPHERE, [0.5, 0.5, 0.5]], cylinder: [CYLINDER, [0.5, 0.5, 1]] }[form];
+  return { solid, colour, matrix: pose.scale(...size.map((side, axis) => side * shares[axis])) };
+}
+
 export class Robot {
   constructor(description) {
     this.root = new DOMParser().parseFromString(description, "application/xml").documentElement;

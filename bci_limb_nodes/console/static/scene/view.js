@@ -85,10 +85,11 @@ export class View {
     this.redraw();
   }
 
-  setPose(positions, toMimic) {
+  setPose(positions, toMimic, props = []) {
+    this.props = props;
     const usual = toMimic ? OWN_EYES : USUAL;
     if (usual !== this.#usual) [this.#usual, this.#camera] = [usual, { ...usual }];
-    const pose = JSON.stringify([toMimic, ...positions]);
+    const pose = JSON.stringify([toMimic, ...positions, props.map(({ matrix }) => String(matrix))]);
     if (pose !== this.#drawn) this.redraw();
     [this.#positions, this.#drawn] = [positions, pose];
   }
@@ -106,6 +107,7 @@ export class View {
     const items = this.shapes
       .filter((shape) => poses.has(shape.link))
       .map((shape) => ({ ...shape, matrix: toCamera.multiply(poses.get(shape.link)).multiply(shape.matrix) }));
+    items.push(...(this.props ?? []).map((shape) => ({ ...shape, matrix: toCamera.multiply(shape.matrix) })));
     this.painter.paint(perspective(ZOOM, aspect, distance / 20, distance * 20), items);
   }
 }

@@ -1,6 +1,6 @@
 """The conversation with the firmware. Every request is answered by a status."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from bci_limb_nodes.errors import InputError
@@ -49,6 +49,14 @@ class ArduinoDriver(SerialDriver):
         if self._ready:
             with suppress(DeviceError):  # The next poll reports a lost port.
                 self._send(Message.SWITCH, bytes((pin, bool(on))))
+
+    def blink(self, frequencies_hz: Sequence[float]) -> bool:
+        """Flicker the first outputs for the next 200 ms. Gives whether any of them was last seen lit."""
+        pins = {wiring.output_pin(channel, "An LED"): hz for channel, hz in enumerate(frequencies_hz)}
+        if self._ready:
+            with suppress(DeviceError):
+                self._send(Message.BLINK, protocol.blink_payload(pins))
+        return self._status is not None and any(self._status.high_pins >> pin & 1 for pin in pins)
 
     def _forget(self) -> None:
         self._reader = protocol.StatusReader()

@@ -2,7 +2,7 @@
 
 import struct
 from binascii import crc_hqx
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
 from enum import IntEnum
 
@@ -18,6 +18,7 @@ KEEP = -1
 _END, _ESCAPE, _ESCAPED_END, _ESCAPED_ESCAPE = b"\xc0", b"\xdb", b"\xdb\xdc", b"\xdb\xdd"
 _CRC_START, _CRC_BYTES, _HEADER_BYTES = 0xFFFF, 2, 3
 _LONGEST_FRAME_BYTES = 512
+_SLOT_S = 0.0025
 _CHANNEL = struct.Struct("<BBBhhhB")
 _STATUS = struct.Struct("<BBBBBBI")
 
@@ -29,6 +30,7 @@ class Message(IntEnum):
     HALT = 4
     SWITCH = 5
     SENSE = 6
+    BLINK = 7
     STATUS = 0x80
 
 
@@ -80,6 +82,11 @@ def layout_payload(channels: Sequence[Channel]) -> bytes:
 def sense_payload(sensors: Sequence[tuple[int, int, int, int]]) -> bytes:
     """Each is a channel's index, an analog input, its reading with no effort, and how far that may change."""
     return b"".join(struct.pack("<BBhh", *sensor) for sensor in sensors)
+
+
+def blink_payload(frequencies_hz: Mapping[int, float]) -> bytes:
+    """The frequency of each pin."""
+    return b"".join(struct.pack("<BH", pin, round(hz * _SLOT_S * 2**16)) for pin, hz in frequencies_hz.items())
 
 
 def set_payload(permit: int, targets: Sequence[int]) -> bytes:

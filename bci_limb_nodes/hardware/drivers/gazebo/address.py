@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.hardware.drivers.cups import SCENE
 from bci_limb_nodes.resources import share_dir
 from bci_limb_nodes.robots import urdf
 from bci_limb_nodes.robots.markup import decode, well_formed
 from bci_limb_nodes.robots.packages import find_file
 
-_OPTIONS = ("at", "name", "model", "gui")
+_OPTIONS = ("at", "name", "model", "scene", "gui")
 _NAME = r"[A-Za-z0-9_][\w.-]*"
 
 
@@ -27,6 +28,8 @@ class Address:
     #: SDF files of models to add to the world, each at its own <pose>.
     models: tuple[Path, ...] = ()
     gui: bool = False
+    #: Whether the scene of the task ``drink`` is set up round the limb.
+    scene: bool = False
 
 
 def default_world() -> Path:
@@ -40,10 +43,14 @@ def with_window(spec: str) -> str:
 
 
 def read_address(address: str) -> Address:
-    """``[WORLD][,at=X Y Z][,name=NAME][,model=FILE]...[,gui=yes]``, where WORLD is a file or a running world's name."""
+    """``[WORLD][,OPTION=VALUE]...``, where WORLD is a file, a running world's name, or as for ``sim`` the scene's."""
     world, *pairs = re.split(r"(?:^|,)\s*(\w+)=", address)
     options = list(zip(pairs[::2], (value.strip() for value in pairs[1::2]), strict=True))
     given = dict(options)
+    if world == SCENE:
+        world, given["scene"] = "", SCENE
+    if given.get("scene", SCENE) != SCENE:
+        raise InputError(f"gazebo:{address}: there is no such scene. The only one is {SCENE}.")
     if unknown := [key for key in given if key not in _OPTIONS]:
         raise InputError(f"gazebo:{address}: has no option {unknown[0]}. Choose from: {', '.join(_OPTIONS)}.")
     if given.get("gui", "no") not in ("yes", "no") or not re.fullmatch(_NAME, given.get("name", "limb"), re.ASCII):
@@ -58,6 +65,7 @@ def read_address(address: str) -> Address:
         name=given.get("name", ""),
         models=tuple(_model(value) for key, value in options if key == "model"),
         gui=given.get("gui") == "yes",
+        scene="scene" in given,
     )
 
 

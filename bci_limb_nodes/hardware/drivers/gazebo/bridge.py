@@ -1,8 +1,8 @@
 """The process between the driver and Gazebo. It runs under whichever Python has Gazebo's bindings.
 
 Those load only before NumPy and rclpy, and often belong to another Python, so this file imports nothing of ours.
-Each line in and out is JSON. In come an order, then lists of targets. Out go ``state``, ``fault`` and ``refusal``.
-When its input ends, however the driver has died, it takes the limb away and ends all that it started.
+Each line in and out is JSON. In come an order, then lists of targets. Out go ``state``, ``poses``, ``fault`` and
+``refusal``. When its input ends, however the driver has died, it takes its models away and ends all that it started.
 """
 
 import fcntl
@@ -27,6 +27,8 @@ _START_S, _SPAWN_S, _END_S = 120.0, 60.0, 5.0
 _SILENCE_S = 0.5
 _ANSWER_MS = 1500
 _REPORT_S = 0.005
+#: How long a limb must not move to count as still, in the world's time, and how long that is waited for.
+_STILL_S, _SETTLE_S = 0.2, 10.0
 
 
 class RefusalError(Exception):
@@ -65,6 +67,7 @@ class Bridge:
         self._world = f"/world/{order['world']}"
         self._server: subprocess.Popen[bytes] | None = None
         self._state: bytes | None = None
+        self._poses: bytes | None = None
         self._heard_s = 0.0
         self._unread = b""
 
@@ -88,11 +91,14 @@ class Bridge:
             if targets := self._read(_REPORT_S):
                 for publisher, target in zip(self._publishers, targets, strict=True):
                     publisher.publish(double(data=target))
+            if poses := self._poses:
+                self._poses = None
+                _say(poses=dict(map(_named_pose, self._gazebo.type("Pose_V").FromString(poses).pose)))
             if (state := self._state) is not reported:
                 reported = state
                 model = self._gazebo.type("Model").FromString(state)
                 positions = {joint.name: joint.axis1.position for joint in model.joint}
-                _say(state=positions, time_s=model.header.stamp.sec + model.header.stamp.nsec / 1e9)
+                _say(state=positions, time_s=_time_s(model))
             elif time.monotonic() - self._heard_s > _SILENCE_S and (fault := self._fault()):
                 _say(fault=fault)
                 self._heard_s = time.monotonic()
@@ -138,7 +144,26 @@ class Bridge:
         # The service says yes even to what it cannot read.
         if not self._wait(lambda: self._state and all(each.has_connections() for each in self._publishers), _SPAWN_S):
             raise RefusalError("Gazebo did not take the limb")
-        self._undo.callback(self._remove, model.FromString(self._state).id)
+        self._undo.callback(self._remove, id=model.FromString(self._state).id)
+        if order["scene"]:
+            self._add_scene(f"scene_{os.getpid()}", place)
+
+    def _add_scene(self, name: str, place: dict[str, float]) -> None:
+        """The limb starts at 0 and would sweep the objects away, so they come once it has stood still."""
+        gazebo, seen = self._gazebo, list[tuple[float, list[float]]]()
+
+        def is_still() -> bool:
+            model = gazebo.type("Model").FromString(self._state)
+            seen.append((_time_s(model), [round(joint.axis1.position, 3) for joint in model.joint]))
+            return any(time_s < seen[-1][0] - _STILL_S and pose == seen[-1][1] for time_s, pose in seen)
+
+        self._wait(is_still, _SETTLE_S)
+        kind, options = gazebo.type("Pose_V").DESCRIPTOR.full_name, gazebo.transport.SubscribeOptions()
+        gazebo.node.subscribe_raw(f"/model/{name}/pose", self._hear_poses, kind, options)
+        # The bindings hold the interpreter while they wait, so no answer gets past the limb's states. None is needed.
+        scene = gazebo.type("EntityFactory")(sdf=self._order["scene"], name=name, pose={"position": place})
+        gazebo.ask(f"{self._world}/create", scene, timeout_ms=100)
+        self._undo.callback(self._remove, name=name, type="MODEL")
 
     def _create(self, **fields: Any) -> None:
         if not self._gazebo.ask(
@@ -146,12 +171,15 @@ class Bridge:
         ):
             raise RefusalError("Gazebo does not answer")
 
-    def _remove(self, entity: int) -> None:
+    def _remove(self, **entity: object) -> None:
         if self._server is None:
-            self._gazebo.ask(f"{self._world}/remove", self._gazebo.type("Entity")(id=entity))
+            self._gazebo.ask(f"{self._world}/remove", self._gazebo.type("Entity")(**entity))
 
     def _hear(self, state: bytes, _: object) -> None:
         self._state, self._heard_s = state, time.monotonic()
+
+    def _hear_poses(self, poses: bytes, _: object) -> None:
+        self._poses = poses
 
     def _launch(self, *arguments: str) -> "subprocess.Popen[bytes]":
         command, environment = [self._order["gz"], "sim", *arguments], self._order["environment"]
@@ -192,6 +220,15 @@ class Bridge:
             raise EOFError
         *lines, self._unread = (self._unread + news).split(b"\n")
         return json.loads(lines[-1]) if lines else None
+
+
+def _time_s(message: Any) -> float:
+    return float(message.header.stamp.sec + message.header.stamp.nsec / 1e9)
+
+
+def _named_pose(pose: Any) -> tuple[str, list[float]]:
+    at, turn = pose.position, pose.orientation
+    return pose.name.rpartition("::")[2], [at.x, at.y, at.z, turn.w, turn.x, turn.y, turn.z]
 
 
 def _say(**news: object) -> None:

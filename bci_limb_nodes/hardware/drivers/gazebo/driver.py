@@ -7,10 +7,12 @@ from collections.abc import Mapping
 
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import TICK_S, Feedback, Setpoint
+from bci_limb_nodes.hardware.drivers.cups import CUPS
 from bci_limb_nodes.hardware.drivers.gazebo import model
 from bci_limb_nodes.hardware.drivers.gazebo.address import read_address
 from bci_limb_nodes.hardware.drivers.gazebo.installation import find_bindings, find_gazebo
 from bci_limb_nodes.hardware.drivers.gazebo.link import Link
+from bci_limb_nodes.hardware.drivers.gazebo.scene import drink_scene
 from bci_limb_nodes.robots.profile import Profile
 
 #: While the limb goes home, a world whose time stands for this long is taken to be paused.
@@ -30,6 +32,7 @@ class GazeboDriver:
         self._time_s, self._fault = 0.0, ""
         #: Where every joint of the model is, those that mimic too.
         self.positions: dict[str, float] = {}
+        self._objects: dict[str, tuple[float, ...]] = {}
         description, gazebo = model.driven_description(profile), find_gazebo()
         order = {
             "gz": str(gazebo.path),
@@ -39,6 +42,7 @@ class GazeboDriver:
             "arguments": ["--headless-rendering"] * (not _has_screen()),
             "gui": where.gui and _has_screen(),
             "models": list(map(str, where.models)),
+            "scene": drink_scene() if where.scene else "",
             "name": where.name or re.sub(r"\W", "_", profile.name, flags=re.ASCII),
             "at_m": where.at_m,
             "description": description,
@@ -65,6 +69,7 @@ class GazeboDriver:
             effort_limited=self._effort_limited,
             goals={name: self._goals[name] for name in held},
             time_s=self._time_s,
+            objects=self._objects,
         )
 
     def move(self, setpoints: Mapping[str, Setpoint], now_s: float) -> None:
@@ -88,6 +93,8 @@ class GazeboDriver:
             if "state" in news:
                 self.positions |= news["state"]
                 self._time_s, self._fault = news["time_s"], ""
+            elif "poses" in news:
+                self._objects = {name: tuple(news["poses"][name]) for name in CUPS}
             else:
                 fault = news.get("fault") or news["refusal"]
         self._fault = fault or self._fault or ("the bridge to Gazebo has ended" if self._link.ended else "")

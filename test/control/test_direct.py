@@ -1,5 +1,5 @@
-from bci_limb_nodes.assistive.selection import JointRouter
 from bci_limb_nodes.control.controller import Controller
+from bci_limb_nodes.control.direct import JointRouter
 from bci_limb_nodes.robots.profile import load_profile
 
 ARM = load_profile("arm")
