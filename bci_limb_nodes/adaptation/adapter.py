@@ -74,11 +74,13 @@ class Adapter:
         self._alone, self._n_harms = rule == SELF, 0
         self._frames: deque[Frame] = deque(maxlen=_MOST_WAITING_FRAMES)
         self._weights, self._updated_s = model.weights, -math.inf
+        #: The weights that there would be without NIRS. Whatever a faulty teacher has taught is given up for these.
+        self._control = model.weights
         self._unfit = self._nirs_problem = ""
         try:
             self._teacher = _sound_teacher(model, self._alone)
             self._new_rule = lambda: RULES[rule](model, self._teacher)
-            self._rule = self._new_rule()
+            self._rule, self._control_rule = self._new_rule(), self._new_rule()
             self._teacher_stream = TeacherStream(self._teacher)
             self._teacher_watch, self._weight_watch = TeacherWatch(self._teacher), WeightWatch()
             self._rest_watch = RestWatch(model)
@@ -170,15 +172,10 @@ class Adapter:
         if self.paused or told.scores is None or self._n_harms >= _MOST_HARMS:
             return
         if len(past):
-            adapted, calibrated = (belief(self.model, each, past) for each in (self._weights, self.model.weights))
-            was_reversed = watch.reversed
-            watch.add(told.scores, adapted)
-            evidence = self._teacher.log_likelihoods(told.scores, watch.trusted & (not watch.reversed))
-            restless = self._rest_watch.worse(evidence, calibrated, adapted)
-            worse = self._weight_watch.worse(evidence, calibrated, adapted) or watch.reversed > was_reversed
-            if (worse or restless) and self._weights is not self.model.weights:
-                self.n_rollbacks, self._n_harms = self.n_rollbacks + 1, self._n_harms + restless
-                self._roll_back("rolled back")
+            evidence = self._watched(told.scores, past)
+            if not (self._alone or self._rule.needs_teacher):
+                control = self._control_rule.learn(self._control, Moment(frame, [], past, 0 * evidence))
+                self._control = bounded(control, self.model.weights, self._rule.bounded)
         if self._n_harms >= _MOST_HARMS or (self._rule.needs_teacher and (watch.reversed or not watch.trusted.any())):
             return
         weights = self._rule.learn(self._weights, Moment(frame, self._history.during(frame.time_s), past, evidence))
@@ -188,8 +185,28 @@ class Adapter:
             self._updated_s = frame.time_s
             self._issue("learnt", self._weights)
 
+    def _watched(self, scores: Floats, past: Floats) -> Floats:
+        """The evidence that may be believed. Weights that the guard faults are given up."""
+        watch, own = self._teacher_watch, not self._rule.needs_teacher
+        adapted, calibrated, control = (
+            belief(self.model, each, past) for each in (self._weights, self.model.weights, self._control)
+        )
+        was_reversed, was_trusted = watch.reversed, watch.trusted
+        watch.add(scores, adapted)
+        evidence = self._teacher.log_likelihoods(scores, watch.trusted & (not watch.reversed))
+        misled = watch.reversed > was_reversed or (own and (was_trusted > watch.trusted).any())
+        worse = self._weight_watch.worse(evidence, control, adapted) or misled
+        if self._rest_watch.worse(0 * evidence if own else evidence, calibrated, adapted):
+            self.n_rollbacks, self._n_harms = self.n_rollbacks + 1, self._n_harms + 1
+            self._roll_back("rolled back")
+        elif worse and self._weights is not self._control:
+            self.n_rollbacks, self._rule, self._weight_watch = self.n_rollbacks + 1, self._new_rule(), WeightWatch()
+            self._issue("rolled back", self._control)
+        return evidence
+
     def _roll_back(self, reason: str) -> None:
         self._rule, self._weight_watch = self._new_rule(), WeightWatch()
+        self._control_rule, self._control = self._new_rule(), self.model.weights
         self._rest_watch.forgive()
         self._issue(reason, self.model.weights)
 

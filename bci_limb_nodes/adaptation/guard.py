@@ -56,7 +56,7 @@ class TeacherWatch:
 
 
 class WeightWatch:
-    """A cumulative sum of how much better the calibrated weights foresee the teacher than the adapted ones do."""
+    """A cumulative sum of how much better the weights that had no teacher foresee it than the adapted ones do."""
 
     def __init__(self) -> None:
         self._deficit = 0.0
