@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from bci_limb_nodes.robots.assistive import load_assistive_profile
 from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.sources.files import open_recording
 from support.decisions import assert_same_decisions, decoded_rows
+from support.muscles import GESTURES, armband
 from support.sessions import samples_of
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
@@ -61,3 +63,27 @@ def test_the_profiles_and_the_protocol_open():
     assert [joint.name for joint in load_profile(V1 / "exoskeleton.yaml").joints] == ["slide"]
     assert load_assistive_profile(V1 / "room.yaml").name == "room"
     assert load_protocol(str(V1 / "protocol.yaml")).decoder == "riemann"
+
+
+V2 = V1.with_name("v2")
+
+
+def decisions_of(model):
+    """Every fortieth decision, and every command."""
+    recording = armband(("rest", *GESTURES), 7) if model.decoder.kind == "emg" else open_recording(V1 / "bag")
+    decisions = list(Pipeline(model).run(recording))
+    commands = [[name, len(list(run))] for name, run in groupby(each.command for each in decisions)]
+    return [[*each.probabilities, each.effort, *each.leads] for each in decisions[45::40] if not each.hold], commands
+
+
+@pytest.mark.parametrize("name", ["imagery", "emg", "two-site", "ssvep", "nirs"])
+def test_a_model_of_format_version_2_decides_as_it_did(name):
+    numbers, commands = decisions_of(load_model(V2 / f"{name}.model"))
+    stored = json.loads((V2 / "decisions.json").read_text())[name]
+    np.testing.assert_allclose(numbers, stored[0], atol=1e-3)
+    assert commands == stored[1]
+
+
+def test_a_profile_with_actions_and_a_protocol_with_idle_baselines_open():
+    assert [len(action.steps) for action in load_profile(V2 / "shoulder_arm.yaml").actions] == [6, 6, 6]
+    assert load_protocol(str(V2 / "protocol.yaml")).eyes_closed_s == 30
