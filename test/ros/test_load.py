@@ -1,4 +1,4 @@
-"""A long, heavy run of the whole graph. docs/benchmarks.md shows what this prints."""
+"""A long, heavy run of the whole graph. docs/validation.md shows what this prints."""
 
 import shutil
 import time

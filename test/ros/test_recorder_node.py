@@ -92,10 +92,13 @@ def test_a_killed_recorder_leaves_a_bag_that_opens(spawn, probe, tmp_path):
 
 def test_a_failed_write_ends_the_recording_and_keeps_what_fitted(spawn, probe, tmp_path):
     recorder, eeg = start(spawn, probe, tmp_path / "bag")
+    # The topics' definitions go out with the first message.
+    eeg.publish(message(0))
+    probe.status("/recorder: bag", lambda each: any(v.key == "messages" and int(v.value) > 2 for v in each.values))
     room = 50_000
     limit = (tmp_path / "bag" / "bag_0.mcap").stat().st_size + room
     resource.prlimit(recorder.pid, resource.RLIMIT_FSIZE, (limit, limit))
-    for number in range(500):
+    for number in range(1, 500):
         eeg.publish(message(number))
     assert "What was written can be read" in probe.status("/recorder: bag", lambda each: each.level == ERROR).message
     assert recorder.poll() is None
