@@ -56,8 +56,10 @@ lint: python-version
 bench: install-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
-docs: install
+docs: python-version
+	@$(SET_UP) dev
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/mkdocs build --strict
 
 python-version:
 	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \

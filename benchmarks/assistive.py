@@ -1,4 +1,4 @@
-"""Prints the figures of docs/assistive.md.
+"""Prints the figures of docs/validation.md.
 
     python -m benchmarks.assistive [--trials trials.csv]
 

@@ -1,4 +1,4 @@
-"""Prints the table in docs/console.md: what the console costs ``bci-limb run``, beside a run without it."""
+"""Prints the table in docs/validation.md: what the console costs ``bci-limb run``, beside a run without it."""
 
 import io
 import os

@@ -1,4 +1,4 @@
-"""Prints the measured columns of the table in docs/decoders.md.
+"""Prints the measured columns of the table in docs/validation.md.
 
 Each task in tasks.json trains on earlier runs of one person and decodes later ones. The newest decision is read every
 0.25 s, from 1 s after a cue's onset until its end.

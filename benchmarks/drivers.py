@@ -1,4 +1,4 @@
-"""Prints the table in docs/drivers.md. Every device is emulated."""
+"""Prints the table in docs/validation.md. Every device is emulated."""
 
 import tempfile
 import time

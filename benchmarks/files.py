@@ -1,4 +1,4 @@
-"""Peak memory and CPU time of reading a short and a long recording. Prints the table in docs/files.md."""
+"""Peak memory and CPU time of reading a short and a long recording. Prints the table in docs/validation.md."""
 
 import argparse
 import os

@@ -1,4 +1,4 @@
-"""The recorder's share of a core, and what ``kill -9`` costs it. Prints the table in docs/bags.md."""
+"""The recorder's share of a core, and what ``kill -9`` costs it. Prints the table in docs/validation.md."""
 
 import os
 import subprocess

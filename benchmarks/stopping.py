@@ -1,4 +1,4 @@
-"""Prints the wall-clock figures of docs/safety.md. The Arduino is emulated.
+"""Prints the wall-clock figures of docs/validation.md. The Arduino is emulated.
 
 python -m benchmarks.stopping [TRIALS]   the time to stop after each fault
 python -m benchmarks.stopping busy       ten minutes armed, with every core kept busy

@@ -1,17 +1,28 @@
-"""Writes reference.md, beside this file, from the declarations of the topics and parameters."""
+"""Writes the reference pages, beside this file, from the declarations."""
 
+import inspect
 import json
 import pkgutil
+import re
+from enum import Enum
 from importlib import import_module
 from pathlib import Path
+from typing import Any, get_args, get_type_hints
 
+import typer
+
+from bci_limb_nodes import api
+from bci_limb_nodes.cli.main import build_app
+from bci_limb_nodes.models.model import Model
+from bci_limb_nodes.models.stream import DecisionStream
+from bci_limb_nodes.robots.keys import JOINT_KEYS, PROFILE_KEYS
 from bci_limb_nodes.ros import messages
+from bci_limb_nodes.ros.messages.services import SERVICES
 from bci_limb_nodes.ros.messages.topics import DIAGNOSTICS, Topic
 from bci_limb_nodes.ros.runtime.base import AUTOSTART
 from bci_limb_nodes.ros.runtime.catalogue import node_class, node_names
 from bci_limb_nodes.ros.runtime.parameters import Parameter
 
-PAGE = Path(__file__).with_name("reference.md")
 PARAMETER_HEADING = ["| Parameter | Default | Allowed | Meaning |", "|---|---|---|---|"]
 
 
@@ -38,11 +49,9 @@ def parameter_row(parameter: Parameter) -> str:
     return f"| `{parameter.name}` | `{json.dumps(parameter.default)}` | {allowed} | {parameter.description} |"
 
 
-def page() -> str:
+def ros_page() -> list[str]:
     lines = [
-        "# Topics and parameters",
-        "",
-        "`make docs` writes this page from the declarations. Our messages' fields are described in [msg/](../msg).",
+        "Our messages' fields are described in `msg/`.",
         "",
         "## Topics",
         "",
@@ -51,6 +60,15 @@ def page() -> str:
         "| Topic | Type | Published by | Holds |",
         "|---|---|---|---|",
         *topic_rows(),
+        "",
+        "## Services",
+        "",
+        "| Service | Type | Offered by | Does |",
+        "|---|---|---|---|",
+        *(
+            f"| `{name.replace('~', node)}` | `{kind}` | {node} | {does} |"
+            for name, (kind, node, does) in SERVICES.items()
+        ),
         "",
         "## Nodes",
         "",
@@ -66,8 +84,57 @@ def page() -> str:
         lines += ["", f"### `{name}`", "", summary]
         if node.PARAMETERS:
             lines += ["", *PARAMETER_HEADING, *map(parameter_row, node.PARAMETERS)]
-    return "\n".join(lines) + "\n"
+    return lines
+
+
+def command_lines(command: Any, name: str) -> list[str]:
+    if inner := getattr(command, "commands", None):
+        return [line for own in sorted(inner) for line in command_lines(inner[own], f"{name} {own}")]
+    hints = {name: next(iter(get_args(hint)), hint) for name, hint in get_type_hints(command.callback).items()}
+    rows = []
+    for option in command.params:
+        value = option.metavar or ""
+        if isinstance(kind := hints[option.name], type) and issubclass(kind, Enum):
+            value = "|".join(kind)
+        words = value if not option.opts[0].startswith("-") else f"{', '.join(option.opts)} {value}".strip()
+        default = "" if option.default in (None, False, "") else f"`{getattr(option.default, 'value', option.default)}`"
+        rows.append(f"| `{words.replace('|', ' or ')}` | {default} | {option.help or ''} |")
+    table = ["| Argument | Default | Meaning |", "|---|---|---|", *rows, ""] * bool(rows)
+    return [f"## `{name}`", "", command.help, "", *table]
+
+
+def api_page() -> list[str]:
+    lines = ["Import the functions from `bci_limb_nodes`. [Python](python.md) shows their use.", ""]
+    functions = [getattr(api, name) for name in ("read", "train", "load_model", "evaluate")]
+    for function in (*functions, Model.save, Model.decode, Model.stream, DecisionStream.push):
+        names = (str(each.replace(annotation=each.empty)) for each in inspect.signature(function).parameters.values())
+        call = f"{function.__qualname__}({', '.join(name for name in names if name != 'self')})"
+        text = re.sub(r"^([a-z_, ]+):", r"- `\1`:", inspect.getdoc(function).replace("``", "`"), flags=re.MULTILINE)
+        lines += [f"## `{function.__qualname__}`", "", f"`{call}`", "", text, ""]
+    return lines
+
+
+def keys_page() -> list[str]:
+    lines = ["Units are radians, or metres for a slide, and seconds. [Profiles](profiles.md) explains them.", ""]
+    for title, keys in (("Top level", PROFILE_KEYS), ("Under each joint", JOINT_KEYS)):
+        rows = (f"| `{key}` | {meaning} | {default} |" for key, (meaning, default) in keys.items())
+        lines += [f"## {title}", "", "| Key | Meaning | Default |", "|---|---|---|", *rows, ""]
+    return lines
+
+
+def pages() -> dict[str, str]:
+    bodies = {
+        "reference.md": ("Topics, services and parameters", ros_page()),
+        "commands.md": ("Commands", command_lines(typer.main.get_command(build_app()), "bci-limb")),
+        "api.md": ("Python API", api_page()),
+        "profile-keys.md": ("Profile keys", keys_page()),
+    }
+    notice = "<!-- `make docs` writes this page from the declarations. -->"
+    return {
+        name: "\n".join([f"# {title}", "", notice, "", *body]).rstrip() + "\n" for name, (title, body) in bodies.items()
+    }
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    for name, text in pages().items():
+        Path(__file__).with_name(name).write_text(text, encoding="utf-8")

@@ -9,7 +9,6 @@ from bci_limb_nodes.resources import share_dir
 from bci_limb_nodes.robots import urdf
 from bci_limb_nodes.robots.actions import Action, Choosing, read_actions, read_choosing
 from bci_limb_nodes.robots.actuators import (
-    ACTUATOR_KEYS,
     DYNAMIXEL_TICKS,
     Actuator,
     CurrentSense,
@@ -22,8 +21,9 @@ from bci_limb_nodes.robots.actuators import (
     read_servo,
 )
 from bci_limb_nodes.robots.fusion import FusionSettings, read_fusion
+from bci_limb_nodes.robots.keys import JOINT_KEYS, PROFILE_KEYS
 from bci_limb_nodes.robots.laws import Law, OneSpeed, Travel, Velocity, read_law
-from bci_limb_nodes.robots.limits import MAGNITUDES, PROFILE, Limits, StatedLimits
+from bci_limb_nodes.robots.limits import PROFILE, Limits, StatedLimits
 from bci_limb_nodes.robots.packages import HOW_TO_FIND, SCHEME, find_file
 from bci_limb_nodes.signals.blocks import REST
 from bci_limb_nodes.yaml_file import Section, read_sections
@@ -32,10 +32,6 @@ FORMAT_VERSION = 1
 DEVICES = ("wheelchair", "keyboard", "room")
 #: The class that goes on to the next joint. A profile may give another class this meaning.
 NEXT_JOINT = "next_joint"
-_SECTIONS: tuple[str, ...] = ("version", "urdf", "xacro_args", "joints", "classes", "dwell_s", "bad_model")
-_SECTIONS += ("fusion", "poses", "actions", "choosing")
-_WIRING_KEYS = (*ACTUATOR_KEYS, "dynamixel", "current_sense")
-_JOINT_KEYS = ("home", "range", *MAGNITUDES, "tolerance", "holding_effort", "law", *_WIRING_KEYS)
 # What a joint gets by default: the time to reach top speed, and how long it may lag behind at that speed.
 _RAMP_S, _LAG_S = 0.07, 0.2
 # For each unit: the one that it is mistaken for, its name, and the most travel and speed that a worn joint has.
@@ -138,7 +134,7 @@ def load_profile(name_or_path: str | Path) -> Profile:
     if any(key in top for key in ("aid", *DEVICES)):
         device = top.choice("aid", DEVICES)
         raise InputError(f"{top.path}: is the profile of a {device}, and this needs a limb's. Choose another profile.")
-    top.allow(_SECTIONS)
+    top.allow(PROFILE_KEYS)
     urdf_path, description = read_description(top)
     joints = _read_joints(top.section("joints"), description, urdf_path)
     classes, switches = _read_classes(top.section("classes"), joints)
@@ -213,7 +209,7 @@ def _read_joints(section: Section, description: str, urdf_path: Path) -> tuple[J
 
 
 def _read_joint(name: str, section: Section, stated: StatedLimits) -> Joint:
-    section.allow(_JOINT_KEYS)
+    section.allow(JOINT_KEYS)
     limits = stated.narrowed(section)
     holding_effort = section.positive("holding_effort", at_most=limits.effort) if "holding_effort" in section else None
     home = section.number("home", limits.clip(0.0), (limits.lower, limits.upper))

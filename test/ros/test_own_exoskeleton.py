@@ -1,4 +1,4 @@
-"""Runs the worked example of docs/profiles.md, from the text of that page."""
+"""Runs the tutorial docs/tutorials/limb.md, from the text of that page."""
 
 import re
 import shlex
@@ -9,13 +9,11 @@ import pytest
 from bci_limb_nodes.ros.messages.limb import JOINT_STATES
 from support.board import JITTER_US, Board
 from support.processes import bci_limb
-from support.stopping import write_restless_model
-
-PAGE = (Path(__file__).resolve().parents[2] / "docs" / "profiles.md").read_text(encoding="utf-8")
+from support.tutorials import blocks, follow
 
 
 def block(language):
-    return re.search(f"```{language}\n(.*?)```", PAGE.partition("## Connect your own")[2], re.DOTALL)[1]
+    return blocks("limb", language)[0]
 
 
 @pytest.fixture(autouse=True)
@@ -26,9 +24,8 @@ def brace(tmp_path, monkeypatch):
 
 
 def test_the_brace_moves_in_simulation(probe):
-    write_restless_model(Path("me.model"))
     states = probe.hear(JOINT_STATES)
-    bci_limb(*shlex.split(block("sh"))[1:])
+    follow("limb", run=["--speed", 5])
     assert states[-1].name == ["flexion"]
     assert max(abs(state.position[0] - 0.8) for state in states) > 0.02
 

@@ -4,6 +4,6 @@ from pathlib import Path
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
-def test_the_reference_page_shows_the_present_declarations():
-    page = runpy.run_path(str(DOCS / "make_reference.py"))["page"]()
-    assert (DOCS / "reference.md").read_text(encoding="utf-8") == page, "run 'make docs'"
+def test_the_reference_pages_show_the_present_declarations():
+    for name, text in runpy.run_path(str(DOCS / "make_reference.py"))["pages"]().items():
+        assert (DOCS / name).read_text(encoding="utf-8") == text, "run 'make docs'"

@@ -13,6 +13,7 @@ from rclpy.exceptions import ParameterException
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.ros.messages.services import SERVICES
 from bci_limb_nodes.ros.messages.topics import DIAGNOSTICS, Topic
 from bci_limb_nodes.ros.runtime.background_log import BackgroundLog
 from bci_limb_nodes.ros.runtime.mismatches import unheard_publishers
@@ -140,6 +141,8 @@ class LimbNode(LifecycleNode):
 
     def serve(self, service_type: Any, name: str, callback: Callable[[Any, Any], Any]) -> None:
         """Offer a service. It answers whenever the node is configured."""
+        if name not in SERVICES:
+            raise LookupError(f"the service {name} is not declared")
         service = self.create_service(service_type, name, callback)
         self._undo.append(lambda: self.destroy_service(service))
 
