@@ -6,12 +6,12 @@
 #define STOP_PIN 2
 #define LED_PIN 13
 #define TICKS_PER_US (F_CPU / 8000000)
-#define START_LAG_TICKS 7 /* The interrupt that starts a pulse takes this much longer than the one that ends it. */
+#define END_LAG_TICKS 5 /* What the interrupt that ends a pulse takes to get to its pin. */
 
 struct pulse {
     volatile uint8_t *port;
     uint8_t mask;
-    uint16_t end_tick;
+    uint16_t ticks;
 };
 
 static volatile struct pulse pulses[SLOT_COUNT], current = {.port = &PORTB};
@@ -25,7 +25,7 @@ ISR(TIMER1_COMPA_vect) {
     *current.port &= ~current.mask; /* A pulse that fills its slot ends here. */
     current = pulses[++slot_count % SLOT_COUNT];
     *current.port |= current.mask;
-    OCR1B = current.end_tick;
+    OCR1B = TCNT1 + current.ticks; /* From now, since the serial line may have delayed the start. */
     TIFR1 = _BV(OCF1B);
 }
 
@@ -61,8 +61,8 @@ bool pin_is_high(uint8_t pin) { return *port_of(pin) & mask_of(pin); }
 uint32_t pins_high(void) { return PORTD | (uint32_t)PORTB << 8 | (uint32_t)PORTC << 14; }
 
 void pulse_set(uint8_t slot, uint8_t pin, uint16_t width_us) {
-    struct pulse pulse = {&PORTB, 0, UINT16_MAX};
-    if (width_us) pulse = (struct pulse){port_of(pin), mask_of(pin), width_us * TICKS_PER_US + START_LAG_TICKS};
+    struct pulse pulse = {&PORTB, 0, INT16_MAX};
+    if (width_us) pulse = (struct pulse){port_of(pin), mask_of(pin), width_us * TICKS_PER_US - END_LAG_TICKS};
     ATOMIC_BLOCK(ATOMIC_RESTORESTATE) { pulses[slot] = pulse; }
 }
 
