@@ -2,7 +2,7 @@
 
 python -m benchmarks.population RECORDINGS fit             writes config/population.model
 python -m benchmarks.population RECORDINGS folds FOLDER    writes FOLDER/PERSON.model, each without that person
-python -m benchmarks.population RECORDINGS score FOLDER SCORE_PY SUITE
+python -m benchmarks.population RECORDINGS score FOLDER SCORE_PY SUITE [its options]
 
 RECORDINGS holds hands/ and physionet/, from the PhysioNet EEG Motor Movement/Imagery set (Schalk et al. 2004).
 """
@@ -91,10 +91,11 @@ def fit(folder: Path, folds: Path | None) -> None:
         as_model(others[person], rest, decoder).save(folds / f"{person}.model")
 
 
-def score(recordings: Path, folds: Path, script: str, suite: str) -> None:
+def score(recordings: Path, folds: Path, script: str, suite: str, *options: str) -> None:
     rows = []
     for path in sorted(folds.glob("*.model")):
-        command = [sys.executable, script, "--data", recordings, "--suite", suite, "--only", path.stem, "--no-peers"]
+        command = [sys.executable, script, "--data", recordings, "--suite", suite, "--only", path.stem]
+        command += options
         output = subprocess.check_output(command, env=os.environ | {PATH_VARIABLE: str(path)}, text=True)
         rows.append(json.loads(output.splitlines()[-1]))
     columns = {key: [row[key] for row in rows if key in row] for each in rows for key in each}

@@ -22,7 +22,7 @@ def main() -> None:
             browser = playwright.chromium.launch(
                 executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"]
             )
-            page, frames = browser.new_page(viewport={"width": 760, "height": 720}), []
+            page, frames = browser.new_page(viewport={"width": 640, "height": 900}), []
             page.goto(next(found[0] for line in demo.stdout if (found := re.search(r"http://\S+", line))))
             page.wait_for_selector("#task:has-text('Drink from')")
             page.evaluate("document.querySelectorAll('#side, #charts').forEach((column) => column.remove())")

@@ -27,7 +27,8 @@ from bci_limb_nodes.errors import InputError, InputWarning
 class Bag:
     """A bag's folder, its ``metadata.yaml``, or one of its files. Damage is warned of once, and read around."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: str | Path) -> None:
+        path = Path(path)
         self.path = path.parent if path.name == METADATA_FILE else path
         self._warned: set[str] = set()
         self._foreign: dict[str, Typestore] = {}

@@ -33,13 +33,17 @@ class Server:
     """Listens on loopback, at ``port`` or else at a free one."""
 
     def __init__(self, graph: Graph, context: Context, port: int) -> None:
-        self.n_browsers = 0
+        self._feeding: set[asyncio.Task[object]] = set()
         self._graph, self._context, self._feeds = graph, context, feed_classes()
         self._socket = _listen(port)
         self.address = f"http://{_HOST}:{self._socket.getsockname()[1]}"
         self._loop, self._leaving = asyncio.new_event_loop(), asyncio.Event()
         self._thread = threading.Thread(target=self._run, name="console", daemon=True)
         self._thread.start()
+
+    @property
+    def n_browsers(self) -> int:
+        return len(self._feeding)
 
     def close(self) -> None:
         self._loop.call_soon_threadsafe(self._leaving.set)
@@ -62,6 +66,9 @@ class Server:
         await runner.setup()
         await web.SockSite(runner, self._socket).start()
         await self._leaving.wait()
+        # aiohttp logs a traceback for a handler that ends just as its time to shut down does.
+        for feeding in self._feeding:
+            feeding.cancel()
         await runner.cleanup()
 
     async def _page(self, _: web.Request) -> web.FileResponse:
@@ -75,7 +82,7 @@ class Server:
     async def _feed(self, request: web.Request) -> web.WebSocketResponse:
         link = web.WebSocketResponse(receive_timeout=_IDLE_S, max_msg_size=_LARGEST_REQUEST, compress=False)
         await link.prepare(request)
-        self.n_browsers += 1
+        self._feeding.add(request.task)
         try:
             with suppress(ConnectionError, TimeoutError):
                 if self.n_browsers > MAX_BROWSERS:
@@ -83,7 +90,7 @@ class Server:
                 else:
                     await self._stream(link)
         finally:
-            self.n_browsers -= 1
+            self._feeding.discard(request.task)
         return link
 
     async def _stream(self, link: web.WebSocketResponse) -> None:

@@ -31,6 +31,8 @@ _MOST_LOG_ODDS = 30.0
 _KEPT_EFFECT = 0.7
 #: Below the first of these shares of movement it is a long rest, and above the second it is none.
 _LONG_REST = (0.06, 0.15)
+#: A wearer begins at rest. So a run counts as a long rest for this long, and ceases to over as long again.
+_STARTING_S = 5.0
 _LONGEST_LAG_S, _CHANGING_S = 2.0, 0.5
 
 
@@ -224,7 +226,8 @@ class EvidencePolicy(Policy):
         self._prior += (share - self._prior) * self._layout.hop_s / (self.memory_s / 4)
         self._prior = min(max(self._prior, _MOVING_PRIORS[0]), _MOVING_PRIORS[1])
         resting = (_LONG_REST[1] - self._prior) / (_LONG_REST[1] - _LONG_REST[0])
-        return offset - self.long_rest * min(max(resting, 0.0), 1.0)
+        starting = 2 - self._n_rows * self._layout.hop_s / _STARTING_S
+        return offset - self.long_rest * min(max(resting, starting, 0.0), 1.0)
 
     def _raised(self, doubt: float) -> float:
         if doubt == math.inf:

@@ -188,4 +188,6 @@ class Scorer:
                 f"Moving is told from resting ({score.as_switch:.0%}) better than one movement from another. For a "
                 "one-switch model, give all movements one class, as in --labels T0=rest,T1=grasp,T2=grasp."
             ]
+        if verdict(score) is Verdict.RESTLESS and score.answered >= _ENOUGH_ANSWERED:
+            return ["It answers well. More runs, or a stricter gate such as --false-starts 0.5, may keep it still."]
         return ["Another signal may suit this person better: see docs/signals.md."]

@@ -13,6 +13,8 @@ SIGHT_S = 0.3
 _NEAR_ENOUGH = 0.9
 #: A nudge that moved nothing is tried again for this much longer.
 _LONGER_S = 0.08
+#: When its option's bar has stayed this low for so long, it relaxes for a while and tries afresh.
+_NOWHERE, _PATIENCE_S, _RELAX_S = 0.3, 6.0, 4.0
 
 
 class StandIn:
@@ -27,6 +29,7 @@ class StandIn:
         self._push: tuple[str, float, str, float, int] | None = None
         self._free_s = self._extra_s = 0.0
         self._before: tuple[str, float] | None = None
+        self._hopeful_s = 0.0
 
     def wish(self, scene: Scene) -> str:
         """The movement to intend, or ``""`` for rest."""
@@ -45,7 +48,11 @@ class StandIn:
             Phase.WAITING: GO_BACK,
             Phase.LOCKED: UNLOCK,
         }[seen.view["phase"]]
-        return str(next((option["class"] for option in seen.view["options"] if option["name"] == wanted), ""))
+        option = next((option for option in seen.view["options"] if option["name"] == wanted), None)
+        if option is None or not option["class"] or option["evidence"] > _NOWHERE or len(self._scenes) == 1:
+            self._hopeful_s = seen.time_s
+        relaxing = (seen.time_s - self._hopeful_s) % (_PATIENCE_S + _RELAX_S) > _PATIENCE_S
+        return "" if option is None or relaxing else str(option["class"])
 
     def _steer(self, seen: Scene) -> str:
         if self._push is not None and not self._push_is_over(seen):

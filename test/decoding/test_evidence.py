@@ -32,3 +32,9 @@ def test_an_unfamiliar_signal_needs_more_evidence(doubt):
 def test_a_movement_on_the_way_to_another_does_not_start():
     passing = [(5, -5)] * 3 + [(-5, 5)] * 2 + [(-5, -5)] * 9 + [(-5, 5)] * 2
     assert commands(passing, confirm_s=0.07, change_s=0.15) == [NO_MOVEMENT, 1, 1] + [NO_MOVEMENT] * 12 + [2]
+
+
+def test_a_run_begins_with_the_gate_of_a_long_rest():
+    fields = {"memory_s": 60.0, "long_rest": 2.0, "moving": 0.0, "separation": 3.0}
+    moved = np.array(commands([(3, -5)] * 150, **fields)) != NO_MOVEMENT
+    assert not moved[: round(5 / LAYOUT.hop_s)].any() and moved[round(10 / LAYOUT.hop_s) :].all()

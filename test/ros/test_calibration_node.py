@@ -48,7 +48,13 @@ def test_a_calibration_at_the_keyboard_asks_before_it_starts_and_before_it_saves
         printed(process, then)
     assert process.wait(60) == 0 and "Verdict: " in process.output() and not commands
     recording = read_bag(tmp_path / "bag")
-    assert Counter(cue.label for cue in recording.cues) == {"rest": 12, "grasp": 5, "release": 5, "idle:talking": 1, "idle:eyes_closed": 1}
+    assert Counter(cue.label for cue in recording.cues) == {
+        "rest": 12,
+        "grasp": 5,
+        "release": 5,
+        "idle:talking": 1,
+        "idle:eyes_closed": 1,
+    }
     assert recording.name.endswith("(simulated)") and len(recording.streams) == 3
     assert Library().load("Ada").score == load_model(tmp_path / "bag.model").score
     assert Library().load("Ada").score.above_chance

@@ -9,7 +9,9 @@ from support.waiting import wait_until
 
 def test_a_decision_is_drawn_for_a_moment_in_the_limbs_own_frame_on_the_topic_of_the_saved_view(spawn, probe):
     view = yaml.safe_load((share_dir() / "config" / "rviz" / "limb.rviz").read_text())
-    (topic,) = (shown["Topic"]["Value"] for shown in view["Visualization Manager"]["Displays"] if shown["Name"] == "Intent")
+    (topic,) = (
+        shown["Topic"]["Value"] for shown in view["Visualization Manager"]["Displays"] if shown["Name"] == "Intent"
+    )
     heard = probe.hear(INTENT_MARKERS, f"/left/{topic}")
     spawn("marker", "-r", "__ns:=/left")
     publisher = probe.publisher(INTENT, "/left/intent", subscribers=1)

@@ -56,7 +56,12 @@ def test_supervised_setpoints_reach_the_controller_from_where_the_robot_is(spawn
     spawn("hardware", driver=driver, arm=True)
     wait_until(lambda: robot.received and operator.safety)
     assert robot.received[0] == {"elbow": -0.4, "wrist": 0.3, "forearm_rotation": 0.2, "grasp": 0.1}
-    wait_until(lambda: rearm(operator) or operator.send(elbow=0.4) or abs(robot.positions["elbow"] - 0.4) < 1e-3)
+
+    def has_come_to_rest():
+        latest = {positions["elbow"] for positions in robot.received[-10:]}
+        return len(latest) == 1 and abs(latest.pop() - 0.4) < 1e-3
+
+    wait_until(lambda: rearm(operator) or operator.send(elbow=0.4) or has_come_to_rest())
     assert len({positions["elbow"] for positions in robot.received}) > 10
     assert probe.node.count_publishers("/joint_states") == 1
 

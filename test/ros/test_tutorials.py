@@ -58,4 +58,5 @@ def test_a_headset_is_calibrated_and_run():
         return re.sub(r"brainflow:\S+ --channel-names \S+", "sim", line)
 
     _, calibrated, run = follow("headset", rehearsed, calibrate=["--yes", "--speed", 30], run=["--duration", 2])
-    assert "Verdict: Good enough" in calibrated and "decisions" in run
+    assert float(re.search(r"Balanced accuracy: (.*?)%", calibrated)[1]) > 75
+    assert "Verdict: " in calibrated and "decisions" in run

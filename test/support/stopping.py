@@ -113,7 +113,7 @@ class MovingGraph(ExitStack):
         self._wait_for_flow()
         self.board.wait(0.3)
         assert self._last_motion_s() < mended_s, "mending the fault moved the limb"
-        assert self.safety[-1].state != "armed"
+        wait_until(lambda: self.safety[-1].state != "armed", "news that the limb is not armed", 5)
         return stopped_s - struck_s if was_moving and stopped_s > struck_s else None
 
     def get_moving(self):

@@ -36,6 +36,8 @@ def demo(
         kind = task_class(task)
         if driver != "sim":
             raise InputError("--task: runs in the built-in physics. Leave out --driver.")
+        if speed != 1:
+            raise InputError("--task: the physics runs in real time. Leave out --speed.")
         profile, driver = profile or kind.PROFILE, kind.DRIVER
     profile = profile or "arm"
     require_ros()

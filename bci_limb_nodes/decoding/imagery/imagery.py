@@ -23,6 +23,8 @@ _VISUAL = re.compile(r"(P|PO|O)(Z|\d+)")
 #: Closed eyes raise alpha, against beta, to several times its usual power. This is the logarithm of three.
 _EYES_CLOSED, _EYES_MEMORY_S = 1.1, 2.0
 _SMOOTHINGS_S = (0.35, 0.7)
+#: A person who is this accurate with little smoothing gets no more, and so starts and stops sooner.
+_BRISK_S, _CLEAR = 0.15, 0.78
 
 
 class Imagery(Riemann):
@@ -57,7 +59,7 @@ class Imagery(Riemann):
         return weights
 
     def fit_policy(self, held_out: HeldOut) -> Policy:
-        smoothing_s = max(_SMOOTHINGS_S, key=held_out.accuracy)
+        smoothing_s = _BRISK_S if held_out.accuracy(_BRISK_S) >= _CLEAR else max(_SMOOTHINGS_S, key=held_out.accuracy)
         return EvidencePolicy(smoothing_s=smoothing_s, memory_s=self.settings["memory_s"]).fit(held_out)
 
     def doubt(self, weights: Weights, context: Floats) -> float:

@@ -28,6 +28,8 @@ from bci_limb_nodes.tasks.stand_in import StandIn
 from bci_limb_nodes.tasks.task import Scene, Trial, describe_trials
 
 _PAUSE_S = 3.0
+#: A decoder that re-centres takes its first seconds as the usual, so the person must rest for those.
+_FIRST_S = 10.0
 #: A simulated person is told again after this long.
 _CUE_S = 6.0
 #: A real person's wish is known, and recorded as a cue, only if it has stood for this long.
@@ -49,7 +51,8 @@ class TaskNode(LimbNode):
     PUBLISHES = (TASK_VIEW, CUES)
 
     def configure(self) -> None:
-        self._signal = load_model(self.setting("model")).signal
+        model = load_model(self.setting("model"))
+        self._signal, self._first_s = model.signal, _FIRST_S if model.settings.get("memory_s") else 0.0
         self._task = open_task(
             self.setting("task"), self.setting("profile"), self._signal.movements, self.setting("seed")
         )
@@ -96,7 +99,7 @@ class TaskNode(LimbNode):
             if scene.view.get("phase") in (Phase.WAITING, Phase.PAUSED):
                 options = {option["name"]: option["class"] for option in scene.view["options"]}
                 wish = options.get(GO_BACK, options.get(GO_ON, ""))
-            if scene.time_s >= self._ready_s:
+            if scene.time_s >= max(self._ready_s, self._first_s):
                 task.begin(scene)
                 self._stand_in = StandIn(task, task.profile, self._signal)
         elif (trial := task.judge(scene)) is None:
