@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -141,7 +141,8 @@ class EvidencePolicy(Policy):
 
     def _opening_for_long_rest(self, held_out: HeldOut) -> float:
         """The same for the rows of rest alone, as they would be if the person did nothing else."""
-        rows = {key: value[held_out.at_rest] for key, value in vars(held_out).items() if isinstance(value, np.ndarray)}
+        arrays = {key: value for key, value in vars(held_out).items() if isinstance(value, np.ndarray)}
+        rows: dict[str, Any] = {key: value[held_out.at_rest] for key, value in arrays.items()}
         still = replace(held_out, **rows | {"scores": rows["long_rest"], "doubts": 0 * rows["doubts"]})
         return self._opening(still, self._leads_of(still))
 

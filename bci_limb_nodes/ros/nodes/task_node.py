@@ -149,7 +149,8 @@ class TaskNode(LimbNode):
         task, running = self._task, self._stand_in is not None
         marks = task.route[0] if running and len(task.route) == 1 else {}
         limits = {joint.name: joint.limits for joint in task.profile.joints}
-        waiting = "Send the arm back." if scene.view.get("action") else "Rest." if self._armed else "Arm the limb."
+        away = scene.view.get("phase") in (Phase.WAITING, Phase.PAUSED)
+        waiting = "Send the arm back." if away else "Rest." if self._armed else "Arm the limb."
         view = {
             "prompt": task.prompt if running else waiting,
             "outcomes": [trial.outcome for trial in self._trials[-50:]],
