@@ -16,7 +16,7 @@ FRAME_S = 0.3
 SIDE_BY_SIDE = """() => {
   document.querySelectorAll("#side, #charts").forEach((column) => column.remove());
   for (const id of ["task", "choice"]) document.getElementById(id).style.width = "680px";
-  document.querySelector("#limb").style.cssText = "position: fixed; inset: 76px 16px 12px 708px; min-height: 0; height: auto";
+  document.querySelector("#limb").style.cssText = "position: fixed; inset: 76px 16px 12px 708px; min-height: 0";
 }"""
 
 
@@ -27,7 +27,7 @@ def main() -> None:
             browser = playwright.chromium.launch(
                 executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"]
             )
-            page, frames = browser.new_page(viewport={"width": 1120, "height": 500}), []
+            page, frames = browser.new_page(viewport={"width": 1120, "height": 560}), []
             page.goto(next(found[0] for line in demo.stdout if (found := re.search(r"http://\S+", line))))
             page.wait_for_selector("#task:has-text('Drink from')")
             page.evaluate(SIDE_BY_SIDE)
@@ -35,7 +35,7 @@ def main() -> None:
             page.mouse.down()
             page.mouse.move(780, 255, steps=2)
             page.mouse.up()
-            page.mouse.wheel(0, -450)
+            page.mouse.wheel(0, -100)
             while not page.locator("#task .note:has-text('Last')").count():
                 due_s = time.monotonic() + FRAME_S
                 frames.append(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))

@@ -16,6 +16,8 @@ from bci_limb_nodes.signals.blocks import Floats
 
 #: Noise crosses a level z at this rate times exp(-z^2 / 2) (Rice 1945). That is steadier than counting a few starts.
 _CROSSINGS_PER_MIN = 8.0
+#: Re-centred leads that are smoothed over less than this cross more often, by the root of the ratio.
+_USUAL_SMOOTHING_S = 0.35
 #: The gate closes at even odds, kept between these many standard deviations of rest below where it opens.
 _HYSTERESIS = (0.5, 1.5)
 #: A model that is no better than chance may make only this share of the false starts.
@@ -128,7 +130,9 @@ class EvidencePolicy(Policy):
         rest, moving = best[known & held_out.at_rest], best[known & ~held_out.at_rest]
         if not rest.size:
             return _MOST_LOG_ODDS
-        deviations = math.sqrt(2 * math.log(max(_CROSSINGS_PER_MIN / held_out.false_starts, 1.5)))
+        haste = _USUAL_SMOOTHING_S / max(self.smoothing_s, held_out.layout.hop_s) if self.memory_s else 1.0
+        crossings = _CROSSINGS_PER_MIN * math.sqrt(max(haste, 1.0))
+        deviations = math.sqrt(2 * math.log(max(crossings / held_out.false_starts, 1.5)))
         # Leads that are far from normal, as when rest is all but certain, have a spread that says little.
         opening = min(rest.mean() + deviations * rest.std(), rest.max() + 0.5 * rest.std())
         if moving.size:
@@ -143,7 +147,7 @@ class EvidencePolicy(Policy):
         """The same for the rows of rest alone, as they would be if the person did nothing else."""
         arrays = {key: value for key, value in vars(held_out).items() if isinstance(value, np.ndarray)}
         rows: dict[str, Any] = {key: value[held_out.at_rest] for key, value in arrays.items()}
-        still = replace(held_out, **rows | {"scores": rows["long_rest"], "doubts": 0 * rows["doubts"]})
+        still = replace(held_out, **rows | {"scores": rows["long_rest"], "doubts": np.zeros_like(rows["doubts"])})
         return self._opening(still, self._leads_of(still))
 
     def _leads_of(self, held_out: HeldOut) -> list[list[float]]:

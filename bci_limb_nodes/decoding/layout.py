@@ -1,6 +1,7 @@
 """What goes into a decoder, and what comes out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,12 +17,12 @@ class Layout:
     #: The kind of each channel, if the decoder reads several kinds. The channels of a kind stand together.
     kinds: tuple[Kind, ...] = ()
 
-    @property
+    @cached_property
     def hop_length(self) -> int:
         """The samples from one decision to the next."""
         return hop_length(self.rate_hz)
 
-    @property
+    @cached_property
     def hop_s(self) -> float:
         return self.hop_length / self.rate_hz
 

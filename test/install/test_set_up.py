@@ -41,7 +41,7 @@ def test_a_missing_python_is_named(checkout):
 
 def test_the_demo_gets_its_options_and_needs_neither_torch_nor_the_tools(checkout):
     commands = make(checkout, "--dry-run", "demo", "ARGS=--headless --duration 10").stdout
-    assert "bci-limb demo --headless --duration 10" in commands
+    assert "bci-limb demo --task drink --headless --duration 10" in commands
     assert re.search(r"build_support\.environment$", commands, re.MULTILINE)
     assert not {"torch", "pytest"} & {Requirement(line).name for line in run_requirements(Ros.WHEELS)}
 

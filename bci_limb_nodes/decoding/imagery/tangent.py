@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from bci_limb_nodes.decoding.decoder import Layout
-from bci_limb_nodes.signals.blocks import Flags, Floats
+from bci_limb_nodes.signals.blocks import Flags, Floats, Indices
 from bci_limb_nodes.signals.filters import FilterBank, RunningMean, band_pass
 
 #: Imagery changes the power under an electrode more than its coupling to others, so the diagonal counts for more.
@@ -35,10 +36,9 @@ class TangentFeatures:
         # Shape and size are averaged apart, the size as a logarithm, so that one loud second cannot own the mean.
         self._shape, self._log_size = RunningMean(shape, n_memory), RunningMean((n_bands, 1, 1), n_memory)
         self.reference = self._root = np.empty(0)
-        self._upper = np.flatnonzero(np.broadcast_to(np.tri(n_channels, dtype=bool).T, shape))
-        on_diagonal = np.broadcast_to(np.eye(n_channels), shape).ravel()[self._upper]
+        self._upper, weights, _ = _triangle(n_bands, n_channels)
         # The map is 2 I - 4 / (W + I), and its constant goes with the running mean.
-        self._scale = -4.0 * np.where(on_diagonal, _DIAGONAL_WEIGHT, math.sqrt(2.0))
+        self._scale = -4.0 * weights
         self._mean = RunningMean(len(self._upper), n_memory)
 
     def push(self, samples: Floats, good: Flags | None) -> Floats:
@@ -63,17 +63,27 @@ class TangentFeatures:
         shape, log_size = self._shape.add(covariances / size), self._log_size.add(np.log(size))
         if self._shape.count < _REFRESH_HOPS or self._shape.count % _REFRESH_HOPS == 0:
             self.reference = shape * np.exp(log_size)
-            values, vectors = np.linalg.eigh(self.reference)
-            self._root = (vectors * np.sqrt(values)[:, None, :]) @ vectors.transpose(0, 2, 1)
+            self._root = _root(self.reference)
 
 
 def tangent_between(covariances: Floats, reference: Floats) -> Floats:
     """The features that these covariances (n_bands, n_channels, n_channels) have against a fixed reference."""
-    values, vectors = np.linalg.eigh(reference)
-    root, eye = (vectors * np.sqrt(values)[:, None, :]) @ vectors.transpose(0, 2, 1), np.eye(reference.shape[-1])
-    first, second = np.triu_indices(len(eye))
-    mapped = (2 * eye - 4 * root @ np.linalg.inv(covariances + reference) @ root)[:, first, second]
-    return np.asarray(mapped * np.where(first == second, _DIAGONAL_WEIGHT, math.sqrt(2.0))).ravel()
+    root, (upper, weights, eye) = _root(reference), _triangle(*reference.shape[:2])
+    return np.asarray(weights * (2 * eye - 4 * (root @ np.linalg.inv(covariances + reference) @ root).take(upper)))
+
+
+@cache
+def _triangle(n_bands: int, n_channels: int) -> tuple[Indices, Floats, Floats]:
+    """The places of the bands' upper triangles, the weight of each, and the identity there."""
+    shape = (n_bands, n_channels, n_channels)
+    upper = np.flatnonzero(np.broadcast_to(np.tri(n_channels, dtype=bool).T, shape))
+    eye = np.broadcast_to(np.eye(n_channels), shape).ravel()[upper]
+    return upper, np.where(eye, _DIAGONAL_WEIGHT, math.sqrt(2.0)), eye
+
+
+def _root(matrices: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(matrices)
+    return np.asarray((vectors * np.sqrt(values)[:, None, :]) @ vectors.transpose(0, 2, 1))
 
 
 def _traces(matrices: Floats) -> Floats:
