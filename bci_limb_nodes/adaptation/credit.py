@@ -11,7 +11,8 @@ from bci_limb_nodes.signals.blocks import Floats
 _EEG_SHARE, _NIRS_SHARE = 0.5, 0.6
 #: The chance in each frame that the person chooses a class anew.
 _CHANGE = 0.1
-_SURE = 0.8
+#: Real signals have outliers that look fairly sure, and learning from those costs the best people several points.
+_SURE = 0.96
 
 
 class Credit:
