@@ -15,7 +15,7 @@ from bci_limb_nodes.sources.simulated.sensor import GESTURES
 from bci_limb_nodes.training.fit import train
 
 #: Chosen so that the arm's demo begins with an early movement of the elbow. The scores do not come from this session.
-_SEED = 1039
+_SEED = 1069
 
 
 def calibrate_simulated(profile_name: str, decoder: str | None = None) -> tuple[Model, str]:

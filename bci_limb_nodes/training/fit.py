@@ -34,6 +34,7 @@ from bci_limb_nodes.training.nirs_teacher import describe_teacher, with_teacher
 TEACHERS = ("cues", "emg")
 _FALSE_STARTS = (0.01, 30.0)
 _PIECE_S, _LONGEST_REST_S = 10.0, 3600.0
+_STRETCH_S = 5.0
 
 
 def train(
@@ -159,10 +160,13 @@ def fit_and_score_policy(decoder: Decoder, rows: HeldOut) -> tuple[Policy, Score
 
 
 def _halves(rows: HeldOut) -> Flags:
-    """Every other cue of each class, with the time that follows it; and every other ten seconds of idle time."""
+    """Every other cue of each class, with the time that follows it; and every other stretch of a long rest."""
     odd = np.zeros(rows.whole_cues.max() + 2, bool)
     for target in np.unique(rows.targets[rows.usable]):
         odd[np.unique(rows.cues[rows.usable & (rows.targets == target)])[1::2]] = True
     places = np.arange(len(rows.cues))
     latest = rows.whole_cues[np.maximum.accumulate(np.where(rows.whole_cues >= 0, places, 0))]
-    return np.where(rows.idle, places * rows.layout.hop_s // 10 % 2 == 1, odd[latest])
+    # A gate that had met only the short rests after movements would not be the one that the model gets.
+    lengths_s = np.bincount(rows.whole_cues + 1)[rows.whole_cues + 1] * rows.layout.hop_s
+    long_rest = rows.idle | (rows.at_rest & (lengths_s > 3 * _STRETCH_S))
+    return np.where(long_rest, places * rows.layout.hop_s // _STRETCH_S % 2 == 1, odd[latest])

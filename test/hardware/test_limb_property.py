@@ -14,7 +14,7 @@ from support.driving import edited_profile
 from support.rig import Rig
 
 EFFORT = 3.0
-#: Runs of 100,000 steps in the long form. The firmware is the slowest to emulate.
+#: Runs of 100,000 steps in the long form. The firmware and the Dynamixel bus are the slowest to emulate.
 LONG_RUNS = {"dynamixel": 15, "maestro": 79, "sim": 5, "arduino": 1}
 #: Radians. A pulse on the emulated board's pin jitters by 5 us.
 NOISE = {"dynamixel": 0.002, "maestro": 0.002, "sim": 0.002, "arduino": 0.025}

@@ -59,6 +59,7 @@ def test_a_wheel_holds_every_file_and_runs_the_demo(fresh, checkout, tmp_path, r
     assert "simulated" in fresh.demo().lower()
 
 
+@pytest.mark.slow
 def test_a_git_url_holds_every_file_and_runs_the_demo(fresh, checkout, tmp_path, ros_env):
     git = (require_tool("git"), "-C", checkout, "-c", "user.name=Test", "-c", "user.email=test@example.invalid")
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "Everything"]):

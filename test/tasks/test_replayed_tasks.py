@@ -10,7 +10,8 @@ from bci_limb_nodes.signals.blocks import Cue
 from bci_limb_nodes.tasks.catalogue import open_task
 from bci_limb_nodes.tasks.replay import replay_trials
 from bci_limb_nodes.tasks.splice import CueSplicer
-from bci_limb_nodes.tasks.task import Outcome, summarise
+from bci_limb_nodes.tasks.stand_in import StandIn
+from bci_limb_nodes.tasks.task import Outcome, Scene, summarise
 from support.muscles import GESTURES, armband, band_model
 from support.processes import bci_limb
 from support.sessions import model_of, session
@@ -78,3 +79,18 @@ def test_a_joint_between_two_cues_tells_the_decoder_nothing():
 )
 def test_a_mistake_is_named(words, cause):
     assert cause in bci_limb("task", *words, "--model", "none", check=False).stderr
+
+
+def test_the_stand_in_relaxes_when_its_choice_gets_nowhere():
+    signal = band_model().signal
+    task = open_task("drink", "", signal.movements, 0)
+    scene = Scene(0.0, {joint.name: joint.home for joint in task.profile.joints}, {}, {})
+    task.begin(scene)
+
+    def wishes(evidence):
+        option = {"name": task.goal, "class": "grasp", "evidence": evidence}
+        view = {"phase": "choosing", "action": "", "returning": False, "options": [option]}
+        stand_in = StandIn(task, task.profile, signal)
+        return [stand_in.wish(replace(scene, time_s=50 + step / 2, view=view)) for step in range(30)][4::6]
+
+    assert wishes(0.5) == ["grasp"] * 5 and wishes(0.1) == ["grasp", "grasp", "", "grasp", "grasp"]

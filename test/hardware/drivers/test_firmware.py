@@ -58,6 +58,7 @@ def terminal(board):
 def test_the_example_in_the_docs_is_answered_byte_for_byte(board, terminal):
     terminal.port.write(bytes.fromhex("c0 01 01 07 b8 7a c0"))
     board.run(0.01)
+    terminal.port.timeout = 10  # The kernel passes on a pseudo-terminal's bytes in its own time.
     assert terminal.port.read(14) == bytes.fromhex("c0 01 80 07 00 00 00 04 00 00 00 3c 27 c0")
 
 
