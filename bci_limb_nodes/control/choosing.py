@@ -24,6 +24,8 @@ class Signal:
     delay_s: float
     #: The place of the movement that serves as a switch.
     clearest: int = 0
+    #: Whether its decoder re-centres, so that a movement which is held becomes the usual.
+    fades: bool = False
 
     @property
     def lag_s(self) -> float:

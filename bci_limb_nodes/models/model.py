@@ -94,6 +94,7 @@ class Model:
             self.policy.correlation_s,
             self.score.delay_s or self.decoder.settle_s + 0.5,
             self.policy.clearest,
+            "memory_s" in self.settings,
         )
 
     @property

@@ -13,7 +13,7 @@ SIGHT_S = 0.3
 _NEAR_ENOUGH = 0.9
 #: A nudge that moved nothing is tried again for this much longer.
 _LONGER_S = 0.08
-#: When its option's bar has stayed this low for so long, it relaxes for a while and tries afresh.
+#: When a signal that fades has left its option's bar this low for so long, it relaxes and tries afresh.
 _NOWHERE, _PATIENCE_S, _RELAX_S = 0.3, 6.0, 4.0
 
 
@@ -52,7 +52,7 @@ class StandIn:
         if option is None or not option["class"] or option["evidence"] > _NOWHERE or len(self._scenes) == 1:
             self._hopeful_s = seen.time_s
         relaxing = (seen.time_s - self._hopeful_s) % (_PATIENCE_S + _RELAX_S) > _PATIENCE_S
-        return "" if option is None or relaxing else str(option["class"])
+        return "" if option is None or (relaxing and self._signal.fades) else str(option["class"])
 
     def _steer(self, seen: Scene) -> str:
         if self._push is not None and not self._push_is_over(seen):

@@ -82,7 +82,7 @@ def test_a_mistake_is_named(words, cause):
 
 
 def test_the_stand_in_relaxes_when_its_choice_gets_nowhere():
-    signal = band_model().signal
+    signal = replace(band_model().signal, fades=True)
     task = open_task("drink", "", signal.movements, 0)
     scene = Scene(0.0, {joint.name: joint.home for joint in task.profile.joints}, {}, {})
     task.begin(scene)

@@ -51,8 +51,7 @@ class TaskNode(LimbNode):
     PUBLISHES = (TASK_VIEW, CUES)
 
     def configure(self) -> None:
-        model = load_model(self.setting("model"))
-        self._signal, self._first_s = model.signal, _FIRST_S if model.settings.get("memory_s") else 0.0
+        self._signal = load_model(self.setting("model")).signal
         self._task = open_task(
             self.setting("task"), self.setting("profile"), self._signal.movements, self.setting("seed")
         )
@@ -99,7 +98,7 @@ class TaskNode(LimbNode):
             if scene.view.get("phase") in (Phase.WAITING, Phase.PAUSED):
                 options = {option["name"]: option["class"] for option in scene.view["options"]}
                 wish = options.get(GO_BACK, options.get(GO_ON, ""))
-            if scene.time_s >= max(self._ready_s, self._first_s):
+            if scene.time_s >= max(self._ready_s, _FIRST_S * self._signal.fades):
                 task.begin(scene)
                 self._stand_in = StandIn(task, task.profile, self._signal)
         elif (trial := task.judge(scene)) is None:
