@@ -34,7 +34,7 @@ gazebo: .gazebo/sim/.installed .gazebo/bindings/.installed
 	touch $@
 
 demo: install
-	$(BIN)/bci-limb demo $(if $(filter --profile% --driver% --task%,$(ARGS)),,--task drink) $(ARGS)
+	$(BIN)/bci-limb demo $(if $(filter --profile% --driver% --task% --speed%,$(ARGS)),,--task drink) $(ARGS)
 
 test: install-dev
 	$(BIN)/python $(PYTEST) -m "not slow" $(ARGS)

@@ -1,4 +1,4 @@
-"""Prints the table in docs/validation.md: the default decoder where eyes and muscles are weak, and strong."""
+"""Prints the table in docs/validation.md: ``riemann`` where eyes and muscles are weak, and strong."""
 
 import json
 import re

@@ -39,6 +39,10 @@ def test_a_missing_python_is_named(checkout):
     assert done.returncode and "no-such-python is not Python 3.11 or newer" in done.stderr
 
 
+def test_a_demo_at_another_speed_gets_no_task(checkout):
+    assert "bci-limb demo --speed 4" in " ".join(make(checkout, "--dry-run", "demo", "ARGS=--speed 4").stdout.split())
+
+
 def test_the_demo_gets_its_options_and_needs_neither_torch_nor_the_tools(checkout):
     commands = make(checkout, "--dry-run", "demo", "ARGS=--headless --duration 10").stdout
     assert "bci-limb demo --task drink --headless --duration 10" in commands
