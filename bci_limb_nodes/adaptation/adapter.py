@@ -188,9 +188,8 @@ class Adapter:
     def _watched(self, scores: Floats, past: Floats) -> Floats:
         """The evidence that may be believed. Weights that the guard faults are given up."""
         watch, own = self._teacher_watch, not self._rule.needs_teacher
-        adapted, calibrated, control = (
-            belief(self.model, each, past) for each in (self._weights, self.model.weights, self._control)
-        )
+        adapted, calibrated = (belief(self.model, each, past) for each in (self._weights, self.model.weights))
+        control = calibrated if self._control is self.model.weights else belief(self.model, self._control, past)
         was_reversed, was_trusted = watch.reversed, watch.trusted
         watch.add(scores, adapted)
         evidence = self._teacher.log_likelihoods(scores, watch.trusted & (not watch.reversed))

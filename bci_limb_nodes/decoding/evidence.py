@@ -10,7 +10,7 @@ from scipy import special
 
 from bci_limb_nodes.decoding.gate import fit_sharpness
 from bci_limb_nodes.decoding.layout import Layout
-from bci_limb_nodes.decoding.policy import CLOSED, NO_MOVEMENT, HeldOut, Policy, Smoother, smoothed, softmax
+from bci_limb_nodes.decoding.policy import CLOSED, NO_MOVEMENT, HeldOut, Policy, Smoother, shares_of, smoothed
 from bci_limb_nodes.decoding.scoring import score
 from bci_limb_nodes.signals.blocks import Floats
 
@@ -175,24 +175,23 @@ class EvidencePolicy(Policy):
         self._last, self._n_since = NO_MOVEMENT, 0
 
     def _decide(self, scores: Floats, doubt: float) -> tuple[Floats, int]:
-        logits = self.sharpness * self._smoother(scores)
-        probabilities, leads = softmax(logits), self._against_rest(logits)
+        logits = (self.sharpness * self._smoother(scores)).tolist()
         if not self._rests or not self._movements:
-            return probabilities, NO_MOVEMENT
+            return np.array(shares_of(logits)), NO_MOVEMENT
+        leads = self._against_rest(logits)
         offset = self._follow(max(leads)) - self._raised(doubt)
         self._n_since += 1
         self.leads = [lead + offset for lead in leads]
         self._open = self._gate(self.leads, self._open, self._opens_at)
         level = self._opens_at if self._open == NO_MOVEMENT else self._closing(self._opens_at)
-        if self._open != NO_MOVEMENT and logits.argmax() != self._movements[self._open]:
+        if self._open != NO_MOVEMENT and logits[self._movements[self._open]] < max(logits):
             # A movement that is under way stays the likeliest until the gate closes.
-            logits[self._movements[self._open]] = logits.max() + 1e-3
-            probabilities = softmax(logits)
-        shares = probabilities.tolist()
+            logits[self._movements[self._open]] = max(logits) + 1e-3
+        shares = shares_of(logits)
         own = min(max(*[shares[place] for place in self._movements], 1e-12), 1 - 1e-12)
         # The probability that it would have, were its lead just at the gate.
         self.needed = 0.5 + 0.5 * math.tanh((math.log(own / (1 - own)) + level - max(self.leads)) / 2)
-        return probabilities, NO_MOVEMENT if self._open == NO_MOVEMENT else self._movements[self._open]
+        return np.array(shares), NO_MOVEMENT if self._open == NO_MOVEMENT else self._movements[self._open]
 
     def _confirmed(self, passing: int) -> bool:
         hop_s, waited = self._layout.hop_s, self._n_passed - 1

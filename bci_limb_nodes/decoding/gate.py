@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import optimize, special
 
-from bci_limb_nodes.decoding.policy import CLOSED, NO_MOVEMENT, HeldOut, Policy, Smoother, smoothed, softmax
+from bci_limb_nodes.decoding.policy import CLOSED, NO_MOVEMENT, HeldOut, Policy, Smoother, shares_of, smoothed
 from bci_limb_nodes.decoding.scoring import score
 from bci_limb_nodes.signals.blocks import Flags, Floats, Indices
 
@@ -47,9 +47,9 @@ class GatePolicy(Policy):
         self._gate(self._held.tolist())
 
     def _decide(self, scores: Floats, doubt: float) -> tuple[Floats, int]:
-        logits = self.sharpness * self._smoother(scores)
-        probabilities, self.leads = softmax(logits), self._against_rest(logits)
-        return probabilities, self._gate(probabilities.tolist())
+        logits = (self.sharpness * self._smoother(scores)).tolist()
+        shares, self.leads = shares_of(logits), self._against_rest(logits)
+        return np.array(shares), self._gate(shares)
 
     def _gate(self, probabilities: list[float]) -> int:
         best = max(self._movements, key=probabilities.__getitem__, default=NO_MOVEMENT)

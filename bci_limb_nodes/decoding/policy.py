@@ -148,10 +148,9 @@ class Policy(ABC):
     def _confirmed(self, passing: int) -> bool:
         return self._n_passed > self._n_dwell
 
-    def _against_rest(self, logits: Floats) -> list[float]:
-        values = logits.tolist()
-        rest = max([values[place] for place in self._rests] or values)
-        return [values[place] - rest for place in self._movements]
+    def _against_rest(self, logits: list[float]) -> list[float]:
+        rest = max([logits[place] for place in self._rests] or logits)
+        return [logits[place] - rest for place in self._movements]
 
     def steps(self, rows: HeldOut) -> Iterator[tuple[Floats, int]]:
         for scores, held, fresh, doubt in zip(
@@ -196,9 +195,14 @@ def smoothed(layout: Layout, time_constant_s: float, scores: Floats, held: Flags
 
 
 def softmax(scores: Floats) -> Floats:
-    """Probabilities along the last axis. SciPy's takes several times as long on one short row."""
-    if scores.ndim == 1:
-        odds = np.exp(scores - max(scores.tolist()))
-        return np.asarray(odds / sum(odds.tolist()))
+    """Probabilities along the last axis."""
     odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return np.asarray(odds / odds.sum(axis=-1, keepdims=True))
+
+
+def shares_of(logits: list[float]) -> list[float]:
+    """The softmax of one short row, on which NumPy takes several times as long."""
+    best = max(logits)
+    odds = [math.exp(logit - best) for logit in logits]
+    total = sum(odds)
+    return [each / total for each in odds]

@@ -56,7 +56,8 @@ class Axis:
         if self._stay[0] <= target <= self._stay[1] and not self._tries_again(target):
             return
         self._stay, self.blocked = _NOWHERE, 0
-        self.setpoint = replace(self.setpoint, effort=self.joint.limits.effort)
+        if self.setpoint.effort != self.joint.limits.effort:
+            self.setpoint = replace(self.setpoint, effort=self.joint.limits.effort)
         pace = abs(target - self.setpoint.position) / duration_s if duration_s > 0 else math.inf
         if target == self._target:
             # Repeating a target must not put off the arrival.
@@ -90,6 +91,8 @@ class Axis:
             self._switch_valves(elapsed_s, now_s)
             return
         position, velocity, step_s = self.setpoint.position, self.setpoint.velocity, min(elapsed_s, MAX_STEP_S)
+        if not velocity and position == self._target:
+            return
         acceleration = self.joint.acceleration
         if now_s >= self._expires_s + BRAKE_S:
             self.setpoint = Setpoint(position, effort=self.setpoint.effort)

@@ -1,6 +1,8 @@
 """The values that carry signals and cues through the whole system."""
 
+import math
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -82,6 +84,26 @@ class Block:
         """The first ``n_times`` samples, and the others."""
         head = Block(self.info, self.first_index, self.samples[:, :n_times])
         return head, Block(self.info, head.end_index, self.samples[:, n_times:])
+
+
+def joined(blocks: Iterable[Block], n_times: float = math.inf) -> Iterator[Block]:
+    """Consecutive blocks as one, up to ``n_times`` samples or a gap, since each block costs its readers time."""
+    held: list[Block] = []
+
+    def join() -> Block:
+        samples = np.concatenate([block.samples for block in held], axis=1, dtype=np.float32)
+        return Block(held[0].info, held[0].first_index, np.ascontiguousarray(samples))
+
+    for block in blocks:
+        if held and (
+            (block.first_index, block.info) != (held[-1].end_index, held[-1].info)
+            or block.end_index - held[0].first_index > n_times
+        ):
+            yield join()
+            held.clear()
+        held.append(block)
+    if held:
+        yield join()
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ _ANCHOR_HOPS = 25
 _TINY = 1e-30
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Screened:
     """A hop that starts from zero, in which bad channels stand still."""
 
@@ -137,8 +137,10 @@ class ElectrodeGuard:
     def _judge(self, samples: Floats) -> tuple[Flags, Flags]:
         """The channels that are plainly broken, and those whose power is unusual."""
         band = self._filter(samples - self._origin)[0]
-        np.matmul(band * band, self._ones, out=self._energies[self._n_hops % len(self._energies)])
-        broken = samples.max(axis=1) - samples.min(axis=1) <= _FLAT
+        self._energies[self._n_hops % len(self._energies)] = (band * band).dot(self._ones)
+        broken = abs(samples[:, -1] - samples[:, 0]) <= _FLAT
+        if np.count_nonzero(broken):
+            broken = samples.max(axis=1) - samples.min(axis=1) <= _FLAT
         if self._n_hops < len(self._energies) or not self._any_steady:
             return broken, np.zeros_like(broken)
         level = np.log(self._energies.sum(axis=0) + _TINY)

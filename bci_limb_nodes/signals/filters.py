@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import signal
+from scipy.linalg import blas
 
 from bci_limb_nodes.signals.blocks import Floats
 
@@ -49,14 +50,21 @@ class RunningMean:
     """The plain mean of the first ``n_memory`` values, and from then on an exponential one with that memory."""
 
     def __init__(self, shape: int | tuple[int, ...], n_memory: float) -> None:
-        self.value = np.zeros(shape)
+        self._value = np.zeros(shape)
+        self._flat = self._value.reshape(-1)
         self.count = 0
         self._n_memory = max(n_memory, 1.0)
 
+    @property
+    def value(self) -> Floats:
+        """It changes in place."""
+        return self._value
+
     def add(self, value: Floats) -> Floats:
         self.count += 1
-        self.value += (value - self.value) / min(self.count, self._n_memory)
-        return self.value
+        gain = 1 / min(self.count, self._n_memory)
+        blas.daxpy((value - self._value).ravel(), self._flat, self._flat.size, gain)
+        return self._value
 
 
 class Window:

@@ -23,7 +23,7 @@ def hop_length(rate_hz: float) -> int:
     return max(1, int(rate_hz / HOPS_PER_S))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Hop:
     """The samples between two decisions, shape (n_channels, n_times), all finite."""
 

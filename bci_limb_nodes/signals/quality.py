@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,12 +46,17 @@ def assess(samples: Floats, rate_hz: float, kind: Kind = "eeg") -> list[str]:
 
 def _hum_and_remainder(samples: Floats, rate_hz: float) -> tuple[Floats, Floats]:
     """The RMS of the mains hum, and that of what is left once hum and a straight line are taken off."""
-    times_s = np.arange(samples.shape[1]) / rate_hz
-    waves = [wave(2 * np.pi * hz * times_s) for hz in MAINS_HZ if hz < rate_hz / 2 for wave in (np.sin, np.cos)]
-    basis = np.linalg.qr(np.array([np.ones_like(times_s), times_s, *waves]).T)[0]
+    basis = _line_and_hum(samples.shape[1], rate_hz)
     weights = samples @ basis
     hum = np.sqrt((weights[:, 2:] ** 2).sum(axis=1) / samples.shape[1])
     return hum, (samples - weights @ basis.T).std(axis=1)
+
+
+@lru_cache(maxsize=8)
+def _line_and_hum(n_times: int, rate_hz: float) -> Floats:
+    times_s = np.arange(n_times) / rate_hz
+    waves = [wave(2 * np.pi * hz * times_s) for hz in MAINS_HZ if hz < rate_hz / 2 for wave in (np.sin, np.cos)]
+    return np.asarray(np.linalg.qr(np.array([np.ones_like(times_s), times_s, *waves]).T)[0])
 
 
 class QualityMeter:

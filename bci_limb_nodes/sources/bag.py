@@ -2,11 +2,10 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from rosbags.serde import SerdeError
 
 from bci_limb_nodes.bags.definitions import CUE, SAMPLE_BLOCK
@@ -17,11 +16,11 @@ from bci_limb_nodes.bags.signals import BlockParser, parse_cue
 from bci_limb_nodes.bags.storage import storage_suffix
 from bci_limb_nodes.bags.timeline import LAP_GAP_S, Placement, Timeline, Track
 from bci_limb_nodes.errors import InputError, InputWarning
-from bci_limb_nodes.signals.blocks import STREAMED_KINDS, Block, Cue, Kind, StreamInfo
+from bci_limb_nodes.signals.blocks import STREAMED_KINDS, Block, Cue, Kind, StreamInfo, joined
 from bci_limb_nodes.signals.limits import check_limits
 from bci_limb_nodes.sources.recording import Recording, Stream
 
-#: Messages are joined into blocks of about this length, since each block costs its readers time.
+#: Messages are joined into blocks of about this length.
 _BLOCK_S = 1.0
 _Layout = tuple[tuple[str, ...], float, str]
 
@@ -123,7 +122,7 @@ class _Survey:
 
 
 def _blocks(bag: Bag, topic: str, placement: Placement) -> Iterator[Block]:
-    return _joined(_placed(bag, topic, placement), _BLOCK_S * placement.info.rate_hz)
+    return joined(_placed(bag, topic, placement), _BLOCK_S * placement.info.rate_hz)
 
 
 def _placed(bag: Bag, topic: str, placement: Placement) -> Iterator[Block]:
@@ -139,23 +138,6 @@ def _placed(bag: Bag, topic: str, placement: Placement) -> Iterator[Block]:
             shift = placement.index_shifts.get(n_blocks, shift)
             n_blocks += 1
             yield Block(placement.info, block.first_index + shift, block.samples)
-
-
-def _joined(blocks: Iterable[Block], n_times: float) -> Iterator[Block]:
-    """Consecutive blocks as one, up to ``n_times`` samples or a gap."""
-    held: list[Block] = []
-
-    def join() -> Block:
-        samples = np.concatenate([block.samples.T for block in held], dtype=np.float32)
-        return Block(held[0].info, held[0].first_index, np.ascontiguousarray(samples.T))
-
-    for block in blocks:
-        if held and (block.first_index != held[-1].end_index or block.end_index - held[0].first_index > n_times):
-            yield join()
-            held.clear()
-        held.append(block)
-    if held:
-        yield join()
 
 
 def _kind(topic: str) -> Kind:

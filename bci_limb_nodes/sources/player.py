@@ -5,10 +5,8 @@ from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.signals.blocks import Block, Cue
+from bci_limb_nodes.signals.blocks import Block, Cue, joined
 from bci_limb_nodes.sources.files import open_recording
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.recording import Recording
@@ -33,11 +31,8 @@ class _Cursor:
                 break
             block, rest = self.ahead.split(n_due)
             self.ahead = rest if rest.samples.shape[1] else next(self._blocks, None)
-            if due and due[-1].end_index == block.first_index:
-                earlier = due.pop()
-                block = Block(info, earlier.first_index, np.hstack([earlier.samples, block.samples]))
             due.append(block)
-        return due
+        return due if len(due) < 2 else list(joined(due))
 
 
 class Player:

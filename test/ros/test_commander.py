@@ -6,7 +6,6 @@ import pytest
 from bci_limb_nodes.control.direct import DirectControl
 from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.ros.messages.limb import JOINT_COMMANDS
-from bci_limb_nodes.ros.messages.signals import stamp_at
 from bci_limb_nodes.ros.parts.commander import Commander
 from bci_limb_nodes.ros.runtime.base import LimbNode
 from support.hardware import Operator
@@ -25,7 +24,7 @@ class Decider(LimbNode):
 
     def decide(self, n_decisions=1, **efforts):
         for time_s in itertools.islice(self._times_s, n_decisions):
-            self._commander.send(efforts, time_s, stamp_at(round((1000 + time_s) * 1e9)))
+            self._commander.send(efforts, time_s, round((1000 + time_s) * 1e9))
             time.sleep(0.008)
 
 

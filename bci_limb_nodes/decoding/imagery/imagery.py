@@ -11,7 +11,7 @@ from bci_limb_nodes.decoding.decoder import Examples, Layout, Weights
 from bci_limb_nodes.decoding.evidence import EvidencePolicy
 from bci_limb_nodes.decoding.imagery import population
 from bci_limb_nodes.decoding.imagery.riemann import Riemann
-from bci_limb_nodes.decoding.imagery.tangent import TangentFeatures, tangent_between
+from bci_limb_nodes.decoding.imagery.tangent import FixedTangent, TangentFeatures
 from bci_limb_nodes.decoding.policy import HeldOut, Policy
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.signals.blocks import Flags, Floats, is_resting
@@ -32,6 +32,8 @@ class Imagery(Riemann):
 
     #: The population counts for as much as ``population_cues`` of the person's own movements.
     DEFAULTS: ClassVar[Mapping[str, Any]] = {**Riemann.DEFAULTS, "covariance_s": 0.3, "population_cues": 15.0}
+    #: The context of the weights that ``doubt`` last met, and what it has worked out from that.
+    _calibration: tuple[Floats, FixedTangent] | None = None
 
     @classmethod
     def choose_channels(cls, available: Sequence[str]) -> list[str]:
@@ -69,8 +71,10 @@ class Imagery(Riemann):
         if context[0] - weights["context"][0] > _EYES_CLOSED:
             return math.inf
         shape = (-1, len(self.layout.channels), len(self.layout.channels))
-        scores = tangent_between(context[1:].reshape(shape), weights["context"][1:].reshape(shape)) @ weights["slopes"]
-        return abs(float(scores[~resting].mean() - scores[resting].mean()))
+        if self._calibration is None or self._calibration[0] is not weights["context"]:
+            self._calibration = weights["context"], FixedTangent(weights["context"][1:].reshape(shape))
+        scores = self._calibration[1](context[1:].reshape(shape)) @ weights["slopes"]
+        return abs(float(scores @ np.where(resting, -1 / resting.sum(), 1 / max((~resting).sum(), 1))))
 
     def narrowed(self, weights: Weights, available: Sequence[str]) -> tuple[list[str], Weights, Weights] | None:
         if "axes" not in weights:
@@ -119,7 +123,7 @@ class _Features(TangentFeatures):
     def __init__(self, layout: Layout, settings: Mapping[str, Any]) -> None:
         super().__init__(layout, settings)
         visual = np.array([bool(_VISUAL.fullmatch(canonical(name))) for name in layout.channels])
-        self._visual = np.flatnonzero(visual | ~visual.any())
+        self._visual = (visual | ~visual.any()).astype(float)
         self._gain, self._alpha = layout.hop_s / _EYES_MEMORY_S, math.nan
         self._shown = self.reference
         self.context: Floats | None = None
@@ -127,9 +131,9 @@ class _Features(TangentFeatures):
     def push(self, samples: Floats, good: Flags | None) -> Floats:
         features = super().push(samples, good)
         if self.reference.size and self._recent.count % 3 == 0:
-            powers = self._recent.value[:, self._visual, self._visual].sum(axis=1).tolist()
+            powers = (self._recent.value.diagonal(0, 1, 2) @ self._visual).tolist()
             ratio = math.log(powers[0] / powers[min(1, len(powers) - 1)])
             self._alpha = ratio if math.isnan(self._alpha) else self._alpha + 3 * self._gain * (ratio - self._alpha)
         if self.reference is not self._shown and not math.isnan(self._alpha):
-            self._shown, self.context = self.reference, np.r_[self._alpha, self.reference.ravel()]
+            self._shown, self.context = self.reference, np.concatenate([[self._alpha], self.reference.ravel()])
         return features

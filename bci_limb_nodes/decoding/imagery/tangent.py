@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 
 from bci_limb_nodes.decoding.decoder import Layout
 from bci_limb_nodes.signals.blocks import Flags, Floats, Indices
@@ -45,17 +46,16 @@ class TangentFeatures:
         bands = self._bank(samples)
         if good is not None and not good.any():
             if self._shape.count:
-                self._recent.value = self.reference.copy()
+                self._recent.value[:] = self.reference
             return np.zeros(len(self._upper))
         newest = bands @ bands.transpose(0, 2, 1)
         covariances = self._recent.add(newest + (_traces(newest) + 1e-30) * self._shrinkage)
         if self._recent.count < self._n_filling:
             return np.zeros(len(self._upper))
         if good is not None and self._shape.count:
-            covariances = self._recent.value = _fill_in(covariances, self.reference, good)
+            covariances[:] = _fill_in(covariances, self.reference, good)
         self._follow(covariances)
-        inverse = self._root @ np.linalg.inv(covariances + self.reference) @ self._root
-        tangent = self._scale * inverse.take(self._upper)
+        tangent = self._scale * _whitened_inverse(covariances, self.reference, self._root).take(self._upper)
         return np.asarray(tangent - self._mean.add(tangent))
 
     def _follow(self, covariances: Floats) -> None:
@@ -66,10 +66,26 @@ class TangentFeatures:
             self._root = _root(self.reference)
 
 
-def tangent_between(covariances: Floats, reference: Floats) -> Floats:
-    """The features that these covariances (n_bands, n_channels, n_channels) have against a fixed reference."""
-    root, (upper, weights, eye) = _root(reference), _triangle(*reference.shape[:2])
-    return np.asarray(weights * (2 * eye - 4 * (root @ np.linalg.inv(covariances + reference) @ root).take(upper)))
+class FixedTangent:
+    """The features that covariances (n_bands, n_channels, n_channels) have against a reference that never moves."""
+
+    def __init__(self, reference: Floats) -> None:
+        self._reference, self._root = reference, _root(reference)
+        self._upper, self._weights, self._eye = _triangle(*reference.shape[:2])
+
+    def __call__(self, covariances: Floats) -> Floats:
+        inverse = _whitened_inverse(covariances, self._reference, self._root).take(self._upper)
+        return np.asarray(self._weights * (2 * self._eye - 4 * inverse))
+
+
+def _whitened_inverse(covariances: Floats, reference: Floats, root: Floats) -> Floats:
+    """``1 / (W + I)``, or NaN where there is none. Cholesky's method takes half the time of NumPy's inverse."""
+    solved = root.copy()
+    # Transposed, each matrix is in LAPACK's order, and is solved in place.
+    for total, part in zip((covariances + reference).transpose(0, 2, 1), solved.transpose(0, 2, 1), strict=True):
+        if lapack.dposv(total, part, True, True, True)[2]:
+            part.fill(math.nan)
+    return np.asarray(solved @ root)
 
 
 @cache

@@ -1,12 +1,12 @@
 """The topics and services of the limb."""
 
+import array
 import math
 import time
 from bisect import bisect_left
 from collections.abc import Mapping
 from typing import Any
 
-from builtin_interfaces.msg import Duration, Time
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, String
@@ -14,7 +14,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from bci_limb.msg import SafetyState
 from bci_limb_nodes.control.command import LIFE_S, Command
-from bci_limb_nodes.ros.messages.signals import nanoseconds
+from bci_limb_nodes.ros.messages.signals import nanoseconds, set_stamp
 from bci_limb_nodes.ros.messages.topics import Topic
 
 JOINT_COMMANDS = Topic("joint_commands", JointTrajectory, "Targets for some or all joints", depth=100)
@@ -45,13 +45,15 @@ BLIND = "blind"
 _MOST_POINTS = 200
 
 
-def trajectory_message(targets: Mapping[str, float], duration_s: float) -> JointTrajectory:
-    """One point, with a zero stamp, which means now."""
-    seconds, rest = divmod(round(duration_s * 1e9), 10**9)
-    point = JointTrajectoryPoint(
-        positions=[float(target) for target in targets.values()], time_from_start=Duration(sec=seconds, nanosec=rest)
-    )
-    return JointTrajectory(joint_names=list(targets), points=[point])
+def trajectory_message(
+    targets: Mapping[str, float], duration_s: float, reused: JointTrajectory | None = None
+) -> JointTrajectory:
+    """One point. A new message has a zero stamp, which means now. To make one costs more than to fill one."""
+    message = reused or JointTrajectory(points=[JointTrajectoryPoint()])
+    point, message.joint_names = message.points[0], list(targets)
+    point.positions = array.array("d", targets.values())
+    point.time_from_start.sec, point.time_from_start.nanosec = divmod(round(duration_s * 1e9), 10**9)
+    return message
 
 
 def read_command(message: JointTrajectory, receipt: Mapping[str, Any], ros_now_ns: int) -> Command:
@@ -83,9 +85,11 @@ def waited_s(receipt: Mapping[str, Any]) -> float:
     return max(time.time_ns() - received_ns, 0) / 1e9 if received_ns else 0.0
 
 
-def joint_state_message(positions: Mapping[str, float], efforts: Mapping[str, float], stamp: Time) -> JointState:
+def fill_joint_state(
+    message: JointState, positions: Mapping[str, float], efforts: Mapping[str, float], stamp_ns: int
+) -> JointState:
     """Efforts are left out if no joint measures its own, and are NaN for a joint that does not."""
-    message = JointState(name=list(positions), position=[float(at) for at in positions.values()])
-    message.effort = [float(efforts.get(name, math.nan)) for name in positions] if efforts else []
-    message.header.stamp = stamp
+    message.name, message.position = list(positions), array.array("d", positions.values())
+    message.effort = array.array("d", [efforts.get(name, math.nan) for name in positions] if efforts else [])
+    set_stamp(message, stamp_ns)
     return message

@@ -16,17 +16,21 @@ from bci_limb_nodes.signals.limits import check_limits
 
 
 def block_message(block: Block, stamp: Time) -> msg.SampleBlock:
-    info = block.info
-    message = msg.SampleBlock()
+    message, info = msg.SampleBlock(), block.info
     message.header.stamp = stamp
     message.channels = list(info.channels)
     message.unit = info.unit
     message.rate_hz = float(info.rate_hz)
     message.start_s = float(info.start_s)
+    message.optodes = array.array("f", [value for pair in info.optodes for value in pair])
+    set_samples(message, block)
+    return message
+
+
+def set_samples(message: msg.SampleBlock, block: Block) -> None:
+    """Make a message that of another block of the same stream."""
     message.first_index = int(block.first_index)
     message.samples = array.array("f", np.asarray(block.samples.T, np.float32).tobytes())
-    message.optodes = array.array("f", [value for pair in info.optodes for value in pair])
-    return message
 
 
 def message_block(message: msg.SampleBlock, kind: Kind) -> Block:
@@ -66,3 +70,8 @@ def sent_s(receipt: Mapping[str, Any]) -> float:
 def stamp_at(time_ns: int) -> Time:
     seconds, rest = divmod(max(time_ns, 0), 10**9)
     return Time(sec=seconds, nanosec=rest)
+
+
+def set_stamp(message: Any, time_ns: int) -> None:
+    stamp = message.header.stamp
+    stamp.sec, stamp.nanosec = divmod(max(time_ns, 0), 10**9)

@@ -22,6 +22,7 @@ from bci_limb_nodes.ros.messages.topics import SIGNALS
 from bci_limb_nodes.ros.runtime.base import ERROR, OK, WARN, LimbNode, Status
 from bci_limb_nodes.ros.runtime.parameters import Parameter
 from bci_limb_nodes.ros.runtime.polling import subscribe_polled
+from bci_limb_nodes.signals.blocks import joined
 from bci_limb_nodes.signals.cortex import GOOD
 
 _SILENT_S = 5.0
@@ -93,8 +94,8 @@ class AdaptationNode(LimbNode):
             adapter = self._adapter
             if message.model != self._identity:
                 raise InputError("The decoder has another model. Give both nodes the same 'model' and 'mirror'.")
-            for light, _ in self.take_waiting(self._nirs):
-                adapter.push(message_block(light, "nirs"))
+            for light in joined(message_block(each, "nirs") for each, _ in self.take_waiting(self._nirs)):
+                adapter.push(light)
             for observation in message_observations(message, self._n_features):
                 adapter.observe(observation)
         except InputError as error:

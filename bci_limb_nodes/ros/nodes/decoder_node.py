@@ -21,7 +21,7 @@ from bci_limb_nodes.robots.profile import Profile
 from bci_limb_nodes.ros.messages.assistive import SELECTED_JOINT
 from bci_limb_nodes.ros.messages.limb import JOINT_COMMANDS
 from bci_limb_nodes.ros.messages.shared import CHOICE_VIEW, CHOSEN_GOAL
-from bci_limb_nodes.ros.messages.signals import message_block, nanoseconds, sent_s, stamp_at
+from bci_limb_nodes.ros.messages.signals import message_block, nanoseconds, sent_s, set_stamp
 from bci_limb_nodes.ros.messages.topics import FLICKER_TARGETS, INTENT, MODEL_VERDICT, SIGNALS
 from bci_limb_nodes.ros.parts.arrivals import Arrivals
 from bci_limb_nodes.ros.parts.commander import AssistiveCommander, Commander, DirectCommander
@@ -84,7 +84,7 @@ class DecoderNode(LimbNode):
         self._pipeline = open_pipeline(models, profile.fusion, self._commander.dwell_s)
         self._flicker = FlickerLink(self, {name: hz for model in models for name, hz in model.flicker_hz.items()})
         self._weights = WeightLink(self, self._pipeline)
-        self._intents = self.add_publisher(INTENT)
+        self._intents, self._intent = self.add_publisher(INTENT), Intent()
         self._max_backlog_s = self.setting("max_backlog_s")
         self._newest: Decision | None = None
         self._problem, self._skipping = "", False
@@ -168,7 +168,7 @@ class DecoderNode(LimbNode):
             stamp_ns = nanoseconds(message.header.stamp)
             age_s = source.stamp_age(stamp_ns / 1e9, sent_at_s)
             if not stamp_ns or (age_s is None and self._commander.needs_own_clock):
-                stamp_ns = self.get_clock().now().nanoseconds
+                stamp_ns = self.now_ns()
             late_signal = _LATE_SIGNAL if (age_s or 0.0) > MAX_AGE_S else ""
             hold = self._commander.hold(block) or self._flicker.problem or late_signal
             before_ns, source.stamp_ns = source.stamp_ns, stamp_ns
@@ -186,18 +186,18 @@ class DecoderNode(LimbNode):
             self._refuse(error)
 
     def _act(self, decision: Decision, stamp_ns: int, late: bool) -> None:
-        stamp = stamp_at(stamp_ns)
         if not late:
-            self._commander.send(decision.efforts, decision.time_s, stamp, decision.leads)
-        intent = Intent()
-        intent.header.stamp, intent.time_s = stamp, decision.time_s
+            self._commander.send(decision.efforts, decision.time_s, stamp_ns, decision.leads)
+        intent = self._intent
+        set_stamp(intent, stamp_ns)
+        intent.time_s = decision.time_s
         intent.label, intent.command, intent.effort = decision.label, decision.command, decision.effort
         intent.hold, intent.threshold = decision.row.hold, self._pipeline.needed
         intent.classes = self._model.layout.classes
         intent.probabilities = array.array("d", decision.probabilities.tobytes())
         self._intents.publish(intent)
-        self._weights.after(decision, stamp)
-        self._newest, self._latency_s = decision, (self.get_clock().now().nanoseconds - stamp_ns) / 1e9
+        self._weights.after(decision, intent.header.stamp)
+        self._newest, self._latency_s = decision, (self.now_ns() - stamp_ns) / 1e9
         self._n_decisions += 1
         self._n_bridged += decision.row.bridged
 

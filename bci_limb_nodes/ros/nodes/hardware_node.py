@@ -5,6 +5,7 @@ import time
 from contextlib import ExitStack
 from typing import Any
 
+from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from bci_limb_nodes.hardware.driver import TICK_S, force_caution, open_driver
@@ -18,7 +19,7 @@ from bci_limb_nodes.ros.messages.limb import (
     JOINT_STATES,
     ROBOT_DESCRIPTION,
     SAFETY_STATE,
-    joint_state_message,
+    fill_joint_state,
     read_command,
 )
 from bci_limb_nodes.ros.messages.shared import SCENE, scene_message
@@ -61,6 +62,7 @@ class HardwareNode(LimbNode):
         self._opened.callback(self.driver.close)
         # This node must not echo a lab's own broadcaster.
         self._states = None if self.driver.poll(time.monotonic()).external else self.add_publisher(JOINT_STATES)
+        self._state = JointState()
         self.supervisor = Supervisor(self.profile, self.driver, self.latch)
         self._safety = SafetyServices(self, self.latch)
         self._opened.callback(self._safety.close)
@@ -106,7 +108,7 @@ class HardwareNode(LimbNode):
         return ["The device never answered, so the limb did not move."]
 
     def _tick(self) -> None:
-        stamp = self.get_clock().now().to_msg()
+        stamp_ns = self.now_ns()
         self.supervisor.tick(time.monotonic())
         if self.supervisor.feedback.ready and self._force_caution is None:
             self._force_caution = force_caution(self.profile, self.supervisor.feedback)
@@ -119,7 +121,7 @@ class HardwareNode(LimbNode):
             self._scene.publish(scene_message(self.supervisor.feedback.objects, frame(self.get_namespace(), "world")))
         if self._states is not None and self.supervisor.feedback.ready:
             feedback = self.supervisor.feedback
-            self._states.publish(joint_state_message(self.supervisor.positions, feedback.efforts, stamp))
+            self._states.publish(fill_joint_state(self._state, self.supervisor.positions, feedback.efforts, stamp_ns))
 
     def _arm_when_ready(self) -> None:
         # A lab's controller is started on purpose, and Gazebo may take a minute over it.
@@ -132,7 +134,7 @@ class HardwareNode(LimbNode):
             self.supervisor.await_start()
 
     def _on_commands(self, batch: list[Any]) -> None:
-        now_ns = self.get_clock().now().nanoseconds
+        now_ns = self.now_ns()
         self.supervisor.command(
             [read_command(message, receipt, now_ns) for message, receipt in batch], time.monotonic()
         )

@@ -98,7 +98,7 @@ class HeadsetNode(LimbNode):
     def _tick(self) -> None:
         if self.finished or not self._advance():
             return
-        now_ns = self.get_clock().now().nanoseconds
+        now_ns = self.now_ns()
         for spec, source in self._sources:
             try:
                 new = source.read(self._now_s)

@@ -15,9 +15,9 @@ from bci_limb_nodes.ros.runtime.catalogue import all_topics
 from bci_limb_nodes.ros.runtime.parameters import Parameter
 from bci_limb_nodes.ros.runtime.polling import subscribe_polled
 
-_COLLECT_S = 0.1
+_COLLECT_S = 0.2
 #: What a crash can lose is this and one ``_COLLECT_S``.
-_FLUSH_S = 0.4
+_FLUSH_S = 0.35
 #: Messages of one topic that can wait to be collected.
 _QUEUE_DEPTH = 5000
 

@@ -112,7 +112,7 @@ class AssistiveNode(LimbNode):
             age_s = waited_s(receipt)
             if stamp_s := nanoseconds(intent.header.stamp) / 1e9:
                 # The time of sending is on the sender's clock, so skew between hosts cancels. Simulated time is ours.
-                here_s = self.get_clock().now().nanoseconds / 1e9
+                here_s = self.now_ns() / 1e9
                 age_s = min(age_s + abs(sent_s(receipt) - stamp_s), max(age_s, abs(here_s - stamp_s)))
             choice = Choice(intent.time_s, intent.label, intent.command, intent.classes, intent.hold, age_s)
             self._supervisor.hear(choice, time.monotonic())

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from builtin_interfaces.msg import Time
 from std_msgs.msg import String
 
 from bci_limb.msg import SafetyState
@@ -15,7 +14,7 @@ from bci_limb_nodes.robots.assistive import AssistiveProfile
 from bci_limb_nodes.robots.profile import Profile
 from bci_limb_nodes.ros.messages.assistive import SELECTED_JOINT
 from bci_limb_nodes.ros.messages.limb import BLIND, JOINT_COMMANDS, SAFETY_STATE, trajectory_message
-from bci_limb_nodes.ros.messages.signals import nanoseconds, stamp_at
+from bci_limb_nodes.ros.messages.signals import set_stamp
 from bci_limb_nodes.ros.runtime.base import LimbNode
 from bci_limb_nodes.ros.runtime.polling import JointWatcher, subscribe_polled
 from bci_limb_nodes.signals.blocks import Block
@@ -36,10 +35,10 @@ class Commander:
         self._safety = subscribe_polled(node, SAFETY_STATE)
         self._stamps = StampTranslator()
         self._armed = self._following = False
-        self._dispute = ""
+        self._dispute, self._message = "", trajectory_message({}, LIFE_S)
 
-    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time, leads: Sequence[float] = ()) -> None:
-        """Call this for every decision, with no efforts at rest. ``stamp`` is that of the newest sample used."""
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp_ns: int, leads: Sequence[float] = ()) -> None:
+        """Call this for every decision, with no efforts at rest. The stamp is that of the newest sample used."""
         for state, _ in self._node.take_waiting(self._safety):
             self._armed, self._following = state.state == SafetyState.ARMED, False
         positions = self._joints.positions()
@@ -52,9 +51,8 @@ class Commander:
             sighted &= not dispute
         self._following = self._armed and sighted
 
-        message = trajectory_message(self._behaviour.step(efforts, leads, time_s, positions), LIFE_S)
-        now_ns = self._node.get_clock().now().nanoseconds
-        message.header.stamp = stamp_at(self._stamps.translate(nanoseconds(stamp), now_ns))
+        message = trajectory_message(self._behaviour.step(efforts, leads, time_s, positions), LIFE_S, self._message)
+        set_stamp(message, self._stamps.translate(stamp_ns, self._node.now_ns()))
         message.header.frame_id = "" if sighted else BLIND
         self.publisher.publish(message)
 
@@ -78,10 +76,10 @@ class DirectCommander(Commander):
         self._heard = subscribe_polled(node, SELECTED_JOINT) if selected else None
         self._told = node.add_publisher(SELECTED_JOINT) if direct.view() and not selected else None
 
-    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time, leads: Sequence[float] = ()) -> None:
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp_ns: int, leads: Sequence[float] = ()) -> None:
         for message, _ in LimbNode.take_waiting(self._heard) if self._heard else ():
             self._direct.select(message.data)
-        super().send(efforts, time_s, stamp)
+        super().send(efforts, time_s, stamp_ns)
         if self._told and (joint := self._direct.view()["joint"]) != self._joint:
             self._joint = joint
             self._told.publish(String(data=joint))
@@ -95,7 +93,7 @@ class AssistiveCommander:
     def __init__(self, profile: AssistiveProfile, layout: Layout) -> None:
         self.hold = StuckAxes(layout.channels if profile.device == "wheelchair" else ()).push
 
-    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time, leads: Sequence[float] = ()) -> None:
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp_ns: int, leads: Sequence[float] = ()) -> None:
         pass
 
     def reset(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.validate_topic_name import validate_topic_name
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
 
@@ -12,7 +13,7 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.hardware.driver import TICK_S, Feedback, Setpoint
 from bci_limb_nodes.hardware.trail import Trail
 from bci_limb_nodes.robots.profile import Profile
-from bci_limb_nodes.ros.messages.limb import JOINT_SETPOINTS, joint_state_message, trajectory_message
+from bci_limb_nodes.ros.messages.limb import JOINT_SETPOINTS, fill_joint_state, trajectory_message
 from bci_limb_nodes.ros.messages.topics import Topic
 from bci_limb_nodes.ros.parts.joint_order import JointOrder
 from bci_limb_nodes.ros.runtime.base import LimbNode
@@ -51,7 +52,7 @@ class Ros2ControlDriver:
     def attach(self, node: LimbNode) -> None:
         self._publisher = node.add_publisher(self._topic)
         # On a topic of ours, since a bag of the controller's own would drive it past the supervisor when played.
-        self._record, self._clock = node.add_publisher(JOINT_SETPOINTS), node.get_clock()
+        self._record, self._now_ns = node.add_publisher(JOINT_SETPOINTS), node.now_ns
         self._joints = JointWatcher(node, self._profile.joints, _STATES_TIMEOUT_S)
         self._order = JointOrder(node, self._publisher.topic_name, self._names) if self._forward else None
 
@@ -105,4 +106,4 @@ class Ros2ControlDriver:
             self._publisher.publish(Float64MultiArray(data=[positions[name] for name in self._order.names]))
         else:
             self._publisher.publish(trajectory_message(positions, TICK_S))
-        self._record.publish(joint_state_message(positions, {}, self._clock.now().to_msg()))
+        self._record.publish(fill_joint_state(JointState(), positions, {}, self._now_ns()))

@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 
-from builtin_interfaces.msg import Time
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
@@ -25,11 +24,11 @@ class SharedCommander(Commander):
         self._views, self._choices = node.add_publisher(CHOICE_VIEW), node.add_publisher(CHOSEN_GOAL)
         node.serve(Trigger, "lock", self._lock)
 
-    def send(self, efforts: Mapping[str, float], time_s: float, stamp: Time, leads: Sequence[float] = ()) -> None:
+    def send(self, efforts: Mapping[str, float], time_s: float, stamp_ns: int, leads: Sequence[float] = ()) -> None:
         for message, _ in LimbNode.take_waiting(self._goals):
             self._take_goal(message.header.frame_id, message.joint_names, [point.positions for point in message.points])
         shared, n_chosen = self._shared, len(self._shared.chosen)
-        super().send(efforts, time_s, stamp, leads)
+        super().send(efforts, time_s, stamp_ns, leads)
         if len(shared.chosen) > n_chosen:
             self._choices.publish(String(data=shared.chosen[-1]))
         self._views.publish(String(data=json.dumps({"time_s": time_s, "armed": self._armed, **shared.view()})))

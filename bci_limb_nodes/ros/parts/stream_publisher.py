@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bci_limb_nodes.control.command import MAX_AGE_S
-from bci_limb_nodes.ros.messages.signals import block_message, stamp_at
+from bci_limb_nodes.ros.messages.signals import block_message, set_samples, set_stamp, stamp_at
 from bci_limb_nodes.ros.runtime.base import OK, WARN, Status
 from bci_limb_nodes.signals.blocks import Block
 from bci_limb_nodes.signals.channels import canonical
@@ -21,7 +21,7 @@ class StreamPublisher:
     def __init__(self, publisher: Any, first: Block, speed: float, live: bool) -> None:
         self.n_samples = self.n_lost = 0
         self._publisher, self._speed = publisher, speed
-        self._meter = QualityMeter(first.info, _QUALITY_MEMORY_S)
+        self._meter, self._message = QualityMeter(first.info, _QUALITY_MEMORY_S), block_message(first, stamp_at(0))
         self._new_lateness: Callable[[], Callable[[float, float], float]] = DeviceDelay if live else Lateness
         self._lateness: Callable[[float, float], float] = self._new_lateness()
         self._age_s = 0.0
@@ -30,13 +30,16 @@ class StreamPublisher:
 
     def publish(self, block: Block, now_s: float, now_ns: int) -> None:
         """``now_s`` is on the signals' time line, and ``now_ns`` is the same moment on the ROS clock."""
-        if block.info != self._meter.info:
+        if block.info is not self._meter.info and block.info != self._meter.info:
+            self._message = block_message(block, stamp_at(0))
             self._meter, self._lateness = QualityMeter(block.info, _QUALITY_MEMORY_S), self._new_lateness()
         elif block.first_index > self._end_index:
             self.n_lost += block.first_index - self._end_index
             self._lost_at_s = time.monotonic()
         self._age_s = self._lateness(block.newest_s, now_s) / self._speed
-        self._publisher.publish(block_message(block, stamp_at(now_ns - round(self._age_s * 1e9))))
+        set_samples(self._message, block)
+        set_stamp(self._message, now_ns - round(self._age_s * 1e9))
+        self._publisher.publish(self._message)
         self._end_index = block.end_index
         self.n_samples += block.samples.shape[1]
         if block.info.kind in ELECTRODE_KINDS:

@@ -105,6 +105,11 @@ class LimbNode(LifecycleNode):
         value = self.get_parameter(name).value
         return [item for item in value if item] if isinstance(self._declared[name].default, list) else value
 
+    def now_ns(self) -> int:
+        """The time on the ROS clock."""
+        with (clock := self.get_clock().handle):
+            return int(clock.get_now().nanoseconds)
+
     def add_publisher(self, topic: Topic) -> Any:
         """Create a publisher."""
         publisher = self.create_publisher(topic.message, topic.name, topic.qos)

@@ -11,7 +11,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.subscription import Subscription
 
 #: How often parameter services and lifecycle queries are looked at, and how often all else that is rare.
-_CHORES_S, _EVERYTHING_S = 0.15, 1.0
+_CHORES_S, _EVERYTHING_S = 0.25, 5.0
 _CHORE_PACKAGES = ("rcl_interfaces", "lifecycle_msgs", "type_description_interfaces")
 #: In the order in which a wait set counts them.
 _KINDS = ("subscription", "guard_condition", "timer", "client", "service")
@@ -26,30 +26,38 @@ class LeanExecutor(SingleThreadedExecutor):
     def __init__(self) -> None:
         super().__init__()
         self._chores_due_s = self._everything_due_s = 0.0
+        #: The entities in the wait sets. One that is destroyed lives on until it is let go of here.
+        self._held = ExitStack()
+
+    def shutdown(self, timeout_sec: float | None = None) -> bool:
+        self._held.close()
+        return bool(super().shutdown(timeout_sec))
 
     def spin_once(self, timeout_sec: float | None = None) -> None:
         now_s = time.monotonic()
-        if now_s >= self._everything_due_s:
-            self._do_everything()
         try:
+            if now_s >= self._everything_due_s:
+                self._do_everything()
             if now_s >= self._chores_due_s:
                 self._chores_due_s = now_s + _CHORES_S
                 if self._chores.wait(0.0):
                     self._do_everything()
-            ready = self._urgent.wait(_CHORES_S if timeout_sec is None else min(timeout_sec, _CHORES_S))
-            for kind, entity in ready:
+            rare = False
+            for kind, entity in self._urgent.wait(_CHORES_S if timeout_sec is None else min(timeout_sec, _CHORES_S)):
                 if kind == "timer":
                     _call_timer(entity)
                 elif kind == "subscription":
                     _take_message(entity)
+                else:
+                    rare = True
+            if rare:
+                self._do_everything()
         except InvalidHandle:
             self._everything_due_s = 0.0
-            return
-        if any(kind not in ("timer", "subscription") for kind, _ in ready):
-            self._do_everything()
 
     def _do_everything(self) -> None:
         """One pass of rclpy's own, after which the nodes may have other entities."""
+        self._held.close()
         with suppress(TimeoutException, ShutdownException):
             while True:
                 handler, _, _ = self.wait_for_ready_callbacks(0.0)
@@ -63,32 +71,31 @@ class LeanExecutor(SingleThreadedExecutor):
         urgent = {name.removesuffix("s"): gather(name) for name in ("timers", "subscriptions", "clients")}
         # A node triggers the guard whenever it makes or destroys an entity.
         urgent |= {"service": [each for each in services if not _is_chore(each)], "guard_condition": [self._guard]}
-        self._urgent = _WaitSet(urgent, self.context)
-        self._chores = _WaitSet({"service": list(filter(_is_chore, services))}, self.context)
+        self._urgent = _WaitSet(urgent, self.context, self._held)
+        self._chores = _WaitSet({"service": list(filter(_is_chore, services))}, self.context, self._held)
         self._everything_due_s = time.monotonic() + _EVERYTHING_S
 
 
 class _WaitSet:
-    def __init__(self, entities: Mapping[str, list[Any]], context: Any) -> None:
+    def __init__(self, entities: Mapping[str, list[Any]], context: Any, held: ExitStack) -> None:
         self._entities = {kind: {each.handle.pointer: each for each in own} for kind, own in entities.items() if own}
         with context.handle:
             counts = (len(entities.get(kind, ())) for kind in _KINDS)
-            self._set = rclpy_implementation.WaitSet(*counts, 0, context.handle) if self._entities else None
+            self._set: Any = rclpy_implementation.WaitSet(*counts, 0, context.handle) if self._entities else None
+        self._additions = [
+            (getattr(self._set, f"add_{kind}"), each.handle) for kind, own in entities.items() for each in own
+        ]
+        for _, handle in self._additions:
+            held.enter_context(handle)
 
     def wait(self, timeout_s: float) -> list[tuple[str, Any]]:
         if self._set is None:
             return []
-        with ExitStack() as held:
-            self._set.clear_entities()
-            for kind, own in self._entities.items():
-                add = getattr(self._set, f"add_{kind}")
-                for entity in own.values():
-                    held.enter_context(entity.handle)
-                    add(entity.handle)
-            self._set.wait(round(timeout_s * 1e9))
-            return [
-                (kind, own[at]) for kind, own in self._entities.items() for at in self._set.get_ready_entities(kind)
-            ]
+        self._set.clear_entities()
+        for add, handle in self._additions:
+            add(handle)
+        self._set.wait(round(timeout_s * 1e9))
+        return [(kind, own[at]) for kind, own in self._entities.items() for at in self._set.get_ready_entities(kind)]
 
 
 def _call_timer(timer: Any) -> None:

@@ -28,10 +28,10 @@ def run_node(name: str) -> None:
                 if autostart:
                     node.start()
                 settle()
-                executor = LeanExecutor()
-                executor.add_node(node)
-                while not (interrupted.is_set() or (autostart and node.finished)):
-                    executor.spin_once(SPIN_S)
+                with LeanExecutor() as executor:
+                    executor.add_node(node)
+                    while not (interrupted.is_set() or (autostart and node.finished)):
+                        executor.spin_once(SPIN_S)
             finally:
                 node.stop()
                 node.destroy_node()

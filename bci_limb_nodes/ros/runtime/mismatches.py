@@ -10,10 +10,11 @@ from bci_limb_nodes.ros.messages.topics import type_name
 
 def unheard_publishers(node: Node) -> list[str]:
     """Why each is not heard, with the remedy."""
-    subscriptions = list(node.subscriptions)
+    by_topic: dict[str, list[Any]] = {}
+    for subscription in node.subscriptions:
+        by_topic.setdefault(subscription.topic_name, []).append(subscription)
     findings = []
-    for topic in dict.fromkeys(subscription.topic_name for subscription in subscriptions):
-        own = [subscription for subscription in subscriptions if subscription.topic_name == topic]
+    for topic, own in by_topic.items():
         if node.count_publishers(topic) <= max(subscription.get_publisher_count() for subscription in own):
             continue
         for publisher in node.get_publishers_info_by_topic(topic):

@@ -31,7 +31,7 @@ def run_graph(specs: Sequence[NodeSpec], say: Callable[[str], None]) -> bool:
             if interrupted.is_set():
                 return True
         settle()
-        executor, monitor = LeanExecutor(), stack.enter_context(closing(Monitor()))
+        executor, monitor = stack.enter_context(LeanExecutor()), stack.enter_context(closing(Monitor()))
         for node in nodes:
             if node.NAME in _URGENT:
                 stack.enter_context(_on_own_thread(node))
@@ -100,6 +100,7 @@ def _on_own_thread(node: LimbNode) -> Iterator[None]:
     finally:
         leaving.set()
         thread.join()
+        executor.shutdown()
 
 
 def _drain(executor: LeanExecutor) -> None:
