@@ -9,6 +9,8 @@ from bci_limb_nodes.signals.blocks import Floats
 
 #: The most that one step changes its own row's scores.
 _STEP = 0.2
+#: Bounds the memory that a long calibration takes beside its features.
+_ROWS_AT_ONCE = 4096
 
 
 def ridge(features: Floats, targets: Floats, row_weights: Floats, penalty: float) -> tuple[Floats, Floats]:
@@ -18,13 +20,24 @@ def ridge(features: Floats, targets: Floats, row_weights: Floats, penalty: float
     """
     mean, target_mean = row_weights @ features, row_weights @ targets
     root = np.sqrt(row_weights)[:, None]
-    rows, wanted = (features - mean) * root, (targets - target_mean) * root
-    wide = rows.shape[1] > rows.shape[0]
-    gram = rows @ rows.T if wide else rows.T @ rows
-    gram[np.diag_indices_from(gram)] += penalty * np.trace(gram) / rows.shape[1] or 1.0
-    factor = linalg.cho_factor(gram, overwrite_a=True)
-    slopes = rows.T @ linalg.cho_solve(factor, wanted) if wide else linalg.cho_solve(factor, rows.T @ wanted)
+    wanted = (targets - target_mean) * root
+    if features.shape[1] > len(features):
+        rows = (features - mean) * root
+        slopes = rows.T @ _solve(rows @ rows.T, wanted, penalty / len(mean))
+    else:
+        gram, products = np.zeros((len(mean), len(mean))), np.zeros((len(mean), wanted.shape[1]))
+        for start in range(0, len(features), _ROWS_AT_ONCE):
+            some = slice(start, start + _ROWS_AT_ONCE)
+            rows = (features[some] - mean) * root[some]
+            gram += rows.T @ rows
+            products += rows.T @ wanted[some]
+        slopes = _solve(gram, products, penalty / len(mean))
     return slopes, target_mean - mean @ slopes
+
+
+def _solve(gram: Floats, right: Floats, share_of_trace: float) -> Floats:
+    gram[np.diag_indices_from(gram)] += share_of_trace * np.trace(gram) or 1.0
+    return np.asarray(linalg.cho_solve(linalg.cho_factor(gram, overwrite_a=True), right))
 
 
 def fit_steps(inputs: Floats) -> dict[str, Floats]:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -121,15 +122,16 @@ def read_run(
     decoder: Decoder, recording: Recording, annotations: Annotations, run: int = 0, first_cue: int = 0
 ) -> Dataset:
     stream, classes = FeatureStream(decoder), decoder.layout.classes
-    blocks = recording.blocks(decoder.kinds())
-    rows = [
-        (row.time_s, row.features.astype(np.float32), row.hold, row.context)
-        for block in blocks
-        for row in stream.push(block)
-    ]
+    # The features are most of a long training's memory, so they go straight into one buffer.
+    rows, values = [], bytearray()
+    for block in recording.blocks(decoder.kinds()):
+        for row in stream.push(block):
+            rows.append((row.time_s, row.hold, row.context))
+            values += row.features.astype(np.float32).tobytes()
     if not rows:
         raise InputError(f"{recording.name}: is too short for one decision. Leave it out.")
-    times_s, features, holds = (np.array([row[column] for row in rows]) for column in range(3))
+    times_s, holds = (np.array([row[column] for row in rows]) for column in range(2))
+    features: Any = np.frombuffer(values, np.float32).reshape(len(rows), -1)
     ages_s = decoder.ages_s(features)
     about_s = times_s - np.nan_to_num(ages_s)
     order = about_s.argsort(kind="stable")
@@ -150,7 +152,7 @@ def read_run(
         whole_cues=np.where(whole_cues == UNLABELLED, UNLABELLED, whole_cues + first_cue),
         fresh=holds == WARMING_UP,
         idle=idle,
-        contexts=[row[3] for row in rows],
+        contexts=[row[2] for row in rows],
         levels=stream.levels,
         level_range=(0.0, 0.0),
     )

@@ -31,7 +31,8 @@ def run_graph(specs: Sequence[NodeSpec], say: Callable[[str], None]) -> bool:
             if interrupted.is_set():
                 return True
         settle()
-        executor, monitor = stack.enter_context(LeanExecutor()), stack.enter_context(closing(Monitor()))
+        executor, monitor = LeanExecutor(), stack.enter_context(closing(Monitor()))
+        stack.callback(executor.shutdown)
         for node in nodes:
             if node.NAME in _URGENT:
                 stack.enter_context(_on_own_thread(node))
