@@ -1,15 +1,11 @@
-"""Fits the population model, and scores with the scored person left out of it.
+"""Fits the population model.
 
 python -m benchmarks.population RECORDINGS fit             writes config/population.model
 python -m benchmarks.population RECORDINGS folds FOLDER    writes FOLDER/PERSON.model, each without that person
-python -m benchmarks.population RECORDINGS score FOLDER SCORE_PY SUITE [its options]
 
-RECORDINGS holds hands/ and physionet/, from the PhysioNet EEG Motor Movement/Imagery set (Schalk et al. 2004).
+RECORDINGS holds runs of the PhysioNet EEG Motor Movement/Imagery set (Schalk et al. 2004), from 'bci-limb fetch'.
 """
 
-import json
-import os
-import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +17,7 @@ from bci_limb_nodes import read
 from bci_limb_nodes.decoding.annotations import cue_annotations
 from bci_limb_nodes.decoding.decoder import Layout
 from bci_limb_nodes.decoding.imagery.imagery import Imagery
-from bci_limb_nodes.decoding.imagery.population import CLASSES, PATH_VARIABLE, Population
+from bci_limb_nodes.decoding.imagery.population import CLASSES, Population
 from bci_limb_nodes.decoding.policy import HeldOut
 from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.resources import share_dir
@@ -31,15 +27,22 @@ from bci_limb_nodes.training.dataset import Dataset, build_dataset
 from bci_limb_nodes.training.fit import fit_and_score_policy
 
 LABELS = {"T0": "rest", "T1": "left", "T2": "right"}
-FIST_RUNS = ("03", "04", "07", "08", "11", "12")
+FIST_RUNS = (3, 4, 7, 8, 11, 12)
 N_AXES = 200
 
 
+def find_people(folder: Path) -> dict[str, dict[int, Path]]:
+    """The runs, by their numbers, of each person who has all those of the fists."""
+    people: dict[str, dict[int, Path]] = {}
+    for path in sorted(folder.rglob("S[0-9][0-9][0-9]R[0-9][0-9].edf")):
+        people.setdefault(path.stem[:4], {})[int(path.stem[-2:])] = path
+    if not (people := {person: runs for person, runs in people.items() if runs.keys() >= set(FIST_RUNS)}):
+        sys.exit(f"{folder}: holds nobody's runs {FIST_RUNS}. Get them with 'bci-limb fetch'.")
+    return people
+
+
 def read_people(folder: Path) -> dict[str, Dataset]:
-    runs: dict[str, list[Path]] = {}
-    for path in sorted([*folder.glob("hands/*.edf"), *folder.glob("physionet/*.edf")]):
-        if path.stem[-2:] in FIST_RUNS:
-            runs.setdefault(path.stem[:4], []).append(path)
+    runs = {person: [own[run] for run in FIST_RUNS] for person, own in find_people(folder).items()}
     info = read(next(iter(runs.values()))[0]).stream("eeg").info
     decoder = Imagery(Layout(tuple(map(canonical, Imagery.choose_channels(info.channels))), info.rate_hz, CLASSES))
     recordings = {person: list(map(read, paths)) for person, paths in runs.items()}
@@ -83,28 +86,22 @@ def fit(folder: Path, folds: Path | None) -> None:
     for person, dataset in people.items():
         slopes, offsets, _ = others[person].classifier(decoder.layout.channels)
         held_out[person] = replace(dataset.unscored(), scores=dataset.features @ slopes + offsets)
-    model = as_model(pooled(decoder.layout, list(each.values())), list(held_out.values()), decoder)
-    model.save(share_dir() / "config" / "population.model")
-    print(model)
-    for person in people if folds else ():
+    if folds is None:
+        model = as_model(pooled(decoder.layout, list(each.values())), list(held_out.values()), decoder)
+        model.save(share_dir() / "config" / "population.model")
+        print(model)
+        return
+    folds.mkdir(parents=True, exist_ok=True)
+    for person in people:
         rest = [own for name, own in held_out.items() if name != person]
         as_model(others[person], rest, decoder).save(folds / f"{person}.model")
 
 
-def score(recordings: Path, folds: Path, script: str, suite: str, *options: str) -> None:
-    rows = []
-    for path in sorted(folds.glob("*.model")):
-        command = [sys.executable, script, "--data", recordings, "--suite", suite, "--only", path.stem]
-        command += options
-        output = subprocess.check_output(command, env=os.environ | {PATH_VARIABLE: str(path)}, text=True)
-        rows.append(json.loads(output.splitlines()[-1]))
-    columns = {key: [row[key] for row in rows if key in row] for each in rows for key in each}
-    print({key: round(float((np.median if key == "delay_s" else np.mean)(own)), 3) for key, own in columns.items()})
-
-
 if __name__ == "__main__":
-    recordings, task, *more = sys.argv[1:]
-    if task == "score":
-        score(Path(recordings), Path(more[0]), *more[1:])
-    else:
-        fit(Path(recordings), Path(more[0]) if more else None)
+    match sys.argv[1:]:
+        case [recordings, "fit"]:
+            fit(Path(recordings), None)
+        case [recordings, "folds", folds]:
+            fit(Path(recordings), Path(folds))
+        case _:
+            sys.exit(__doc__)

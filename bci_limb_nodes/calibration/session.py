@@ -17,6 +17,7 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.library import Library
 from bci_limb_nodes.signals.blocks import Block, Cue, Kind
 from bci_limb_nodes.signals.envelope import MIN_RATE_HZ
+from bci_limb_nodes.training.fit import check_gate
 
 #: A longer gap in the signal spoils the step that it falls in.
 _GAP_S = 1.0
@@ -28,6 +29,7 @@ class CalibrationSession:
     def __init__(self, trainer: Trainer, recorder: SessionRecorder, lead_s: float = 0.0) -> None:
         protocol, decoder = trainer.protocol, decoder_class(trainer.protocol.decoder)
         decoder.check_installed()
+        check_gate(protocol.decoder, decoder, trainer.false_starts)
         self.kind: Kind = decoder.kind
         self.stage = Stage.CHECKING
         #: Set from outside: a reason not to give cues, such as a silent headset or an armed limb.

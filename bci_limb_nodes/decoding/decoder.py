@@ -93,6 +93,8 @@ class Decoder(ABC):
     momentary: ClassVar[bool] = False
     #: Whether ``fit`` takes a moment only, so that a calibration can give feedback between its cues.
     fits_quickly: ClassVar[bool] = False
+    #: Whether the gate that ``fit_policy`` gives is set by ``--false-starts`` and ``--idle``.
+    takes_false_starts: ClassVar[bool] = False
     #: How its decisions are scored, and what counts as good enough.
     scorer: ClassVar[Scorer] = Scorer()
     #: The weights that ``learner`` changes, and those that ``reinforce`` does. Adaptation bounds how far they move.

@@ -23,6 +23,7 @@ class Nirs(Decoder):
     """Active against rest, from how each pair's HbO and HbR have changed over the last seconds."""
 
     DEFAULTS: ClassVar[Mapping[str, Any]] = {"lags_s": [2.0, 4.0, 8.0], "penalty": 3.0}
+    takes_false_starts = True
     kind = "nirs"
     window_s, smoothing_s = 2.0, 0.3
     min_rate_hz = 2.0

@@ -33,7 +33,7 @@ class Ssvep(Decoder):
     settle_s, smoothing_s = 2.0, 0.3
     row_step = 2
     spare_channels = 0.25
-    fits_quickly = True
+    fits_quickly = takes_false_starts = True
     learnt = ("slopes", "offsets")
 
     def __init__(self, layout: Layout, settings: Mapping[str, Any] | None = None) -> None:

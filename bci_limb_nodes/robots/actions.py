@@ -54,6 +54,8 @@ def read_actions(top: Section, limits: Mapping[str, Limits]) -> tuple[Action, ..
 
 def read_choosing(section: Section) -> Choosing:
     section.allow(("error_rate", "lock_after_s", "log", "sham"))
+    if section.flag("sham") and "log" not in section:
+        section.refuse("sham", "is for rehabilitation, which needs 'log' too, such as 'log: repetitions.csv'")
     return Choosing(
         section.number("error_rate", 0.05, (0.0001, 0.3)),
         section.number("lock_after_s", 0.0, (0.0, 86_400.0)),

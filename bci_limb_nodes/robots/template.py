@@ -40,7 +40,7 @@ def draft_profile(name: str, arguments: Mapping[str, str], folder: Path) -> tupl
     first = _quoted(driven[0].name)
     lines = [
         f"# A profile for {path.name}. Units are radians, metres and seconds.",
-        "# After each change, run 'bci-limb profile check' on this file. docs/profiles.md lists every key.",
+        "# After each change, run 'bci-limb profile check' on this file. docs/profile-keys.md lists every key.",
         f"version: {FORMAT_VERSION}",
         f"urdf: {_quoted(name if portable else os.path.relpath(path.resolve(), folder.resolve()))}",
         *([f"xacro_args: {json.dumps(dict(arguments), ensure_ascii=False)}"] if arguments else []),

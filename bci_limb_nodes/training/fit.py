@@ -50,8 +50,7 @@ def train(
     only_emg = all(each.has("emg") and not each.has("eeg") for each in recordings)
     name, decoder_type = resolve_decoder("emg" if decoder is None and only_emg else decoder)
     settings = checked_settings(settings or {}, decoder_type.DEFAULTS, name)
-    if false_starts is not None and not _FALSE_STARTS[0] <= false_starts <= _FALSE_STARTS[1]:
-        raise InputError(f"--false-starts: must be from {_FALSE_STARTS[0]:g} to {_FALSE_STARTS[1]:g} a minute.")
+    check_gate(name, decoder_type, false_starts, bool(idle))
     parts = {}
     if teacher == "emg":
         muscles, annotations, classes, labels = emg_teacher.teach(recordings, labels)
@@ -73,6 +72,14 @@ def train(
         raise InputError(f"--set: {name} cannot be trained with this {', '.join(settings)}: {error}.") from error
     model = with_teacher(model, recordings, annotations)
     return with_signature(with_fingerprint(model, recordings), recordings)
+
+
+def check_gate(name: str, decoder_type: type[Decoder], false_starts: float | None, idle: bool = False) -> None:
+    """A calibration asks before it records."""
+    if false_starts is not None and not _FALSE_STARTS[0] <= false_starts <= _FALSE_STARTS[1]:
+        raise InputError(f"--false-starts: must be from {_FALSE_STARTS[0]:g} to {_FALSE_STARTS[1]:g} a minute.")
+    if (idle or false_starts) and not decoder_type.takes_false_starts:
+        raise InputError(f"--idle and --false-starts: the gate of {name} is not set by them. Leave them out.")
 
 
 def _cued(
@@ -115,8 +122,6 @@ def _fit(name: str, dataset: Dataset, idle: Sequence[Recording], false_starts: f
     policy, score = fit_and_score_policy(
         decoder, replace(HeldOut.joined(parts), false_starts=false_starts or FALSE_STARTS)
     )
-    if (idle or false_starts) and not policy.cross_fitted:
-        raise InputError(f"--idle and --false-starts: the gate of {name} is not set by them. Leave them out.")
     return Model(
         decoder_name=name,
         decoder_type=type(decoder),

@@ -1,8 +1,10 @@
+import json
 import warnings
 
 import numpy as np
 import pytest
 
+from bci_limb_nodes import api
 from bci_limb_nodes.adaptation.offline import adapted_decisions
 from bci_limb_nodes.errors import InputWarning
 from bci_limb_nodes.evaluation.assessment import assess, plain_decisions
@@ -49,3 +51,15 @@ def test_it_does_no_harm_on_spliced_real_eeg_and_real_nirs(recordings):
     for frozen, adapted in trials:
         assert adapted.balanced_accuracy > frozen.balanced_accuracy - 0.01
         assert adapted.restless < frozen.restless + 0.01
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bci_limb_nodes.errors.InputWarning")
+def test_self_training_does_real_people_no_harm(recordings):
+    gains = []
+    for person in json.loads((recordings / "suites.json").read_text())["hands"]:
+        runs, later = ([recordings / run for run in person[key]] for key in ("train", "test"))
+        model = api.train(runs, person["labels"], settings={"population_cues": 0})
+        frozen, adapted = (api.evaluate(model, later, adapt_rule=rule).balanced_accuracy for rule in (None, "self"))
+        gains.append(adapted - frozen)
+    assert any(gains) and sum(gains) / len(gains) > -0.01 and min(gains) > -0.05

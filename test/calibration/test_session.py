@@ -58,6 +58,16 @@ def test_it_does_not_start_before_a_usable_signal_has_been_checked(tmp_path):
     assert not desk.cues and desk.session.start() == ""
 
 
+@pytest.mark.parametrize(
+    ("decoder", "false_starts", "message"), [("riemann", 0.5, "not set by them"), ("imagery", 99.0, "must be from")]
+)
+def test_a_gate_that_cannot_be_set_is_found_before_anything_is_recorded(tmp_path, decoder, false_starts, message):
+    protocol = replace(load_protocol("standard"), decoder=decoder)
+    trainer = Trainer(protocol, "cues", tmp_path / "bag", tmp_path / "model", false_starts)
+    with pytest.raises(InputError, match=message):
+        CalibrationSession(trainer, SessionRecorder(trainer.bag, [], {}))
+
+
 @pytest.mark.parametrize("decoder", ["cnn", "psd-dnn", "sigmoid-net", "pca-net"])
 def test_a_missing_pytorch_is_found_before_anything_is_recorded(tmp_path, monkeypatch, decoder):
     monkeypatch.setitem(sys.modules, "torch", None)

@@ -100,3 +100,9 @@ def test_a_mistake_in_the_profile_is_named(tmp_path, text, cause):
     (tmp_path / "own.yaml").write_text((share_dir() / "config" / "arm.yaml").read_text() + text)
     with pytest.raises(InputError, match=cause):
         load_profile(tmp_path / "own.yaml")
+
+
+def test_a_sham_that_would_be_the_real_treatment_is_refused(tmp_path):
+    (tmp_path / "own.yaml").write_text((share_dir() / "config" / "arm.yaml").read_text() + "choosing: {sham: yes}")
+    with pytest.raises(InputError, match="needs 'log'"):
+        load_profile(tmp_path / "own.yaml")

@@ -5,7 +5,7 @@ from sklearn.linear_model import Ridge
 from bci_limb_nodes.decoding.linear import ridge
 
 
-@pytest.mark.parametrize("shape", [(50, 8), (8, 50)])
+@pytest.mark.parametrize("shape", [(50, 8), (8, 50), (9000, 8)])
 def test_ridge_agrees_with_scikit_learn(shape):
     rng = np.random.default_rng(0)
     features, targets = rng.normal(size=shape), rng.normal(size=(shape[0], 2))

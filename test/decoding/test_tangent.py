@@ -1,8 +1,8 @@
 import numpy as np
 from pyriemann.tangentspace import TangentSpace
-from scipy import signal
+from scipy import linalg, signal
 
-from bci_limb_nodes.decoding.imagery.tangent import TangentFeatures
+from bci_limb_nodes.decoding.imagery.tangent import FixedTangent, TangentFeatures
 from bci_limb_nodes.signals.filters import band_pass
 from support.rhythms import CHANNELS, make
 
@@ -38,3 +38,17 @@ def test_a_lasting_change_is_forgotten():
     samples[0, 5000:] *= 2
     features = features_of(samples, memory_s=10.0)
     assert np.linalg.norm(features[-500:].mean(axis=0)) < 0.1 * np.linalg.norm(features[510:530].mean(axis=0))
+
+
+def test_the_map_is_cayleys_and_has_no_value_for_what_is_no_covariance():
+    covariances, references = (
+        np.array([np.cov(part) for part in np.split(half, 2, axis=1)])
+        for half in np.split(mixed_noise()[:, :80], 2, axis=1)
+    )
+    wanted = []
+    for covariance, reference in zip(covariances, references, strict=True):
+        whitening, eye = linalg.inv(linalg.sqrtm(reference)), np.eye(4)
+        white = whitening @ covariance @ whitening
+        wanted += list((2 * (white - eye) @ linalg.inv(white + eye) * np.where(eye, 2, 2**0.5))[np.triu_indices(4)])
+    np.testing.assert_allclose(FixedTangent(references)(covariances), wanted, atol=1e-9)
+    assert np.isnan(FixedTangent(references)(-2 * references)).all()

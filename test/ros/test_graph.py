@@ -129,3 +129,9 @@ def test_the_demo_calibrates_a_simulated_person_and_moves_the_limb(ros_env, tmp_
     assert travel(recorded(tmp_path / "bag", "joint_states")) > 0.01
     first_s = next(each.time_s for each in recorded(tmp_path / "bag", "intent") if each.command != "rest")
     assert first_s < 7 or profile != "arm"
+
+
+@pytest.mark.slow
+def test_the_demo_moves_the_limb_in_gazebo(gazebo, ros_env, tmp_path):
+    bci_limb("demo", "--driver", "gazebo", "--headless", "--duration", 30, "--record", tmp_path / "bag")
+    assert travel(recorded(tmp_path / "bag", "joint_states")) > 0.1

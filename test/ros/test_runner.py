@@ -91,3 +91,9 @@ def test_the_demo_refuses_an_existing_bag_before_it_trains(ros_env, tmp_path):
     (tmp_path / "bag").write_text("mine")
     done = bci_limb("demo", "--record", tmp_path / "bag", check=False)
     assert done.returncode == 1 and "never overwrites" in done.stderr and not done.stdout
+
+
+@pytest.mark.parametrize("option", ["--speed=4", "--driver=gazebo"])
+def test_the_demo_of_a_task_refuses_what_its_physics_cannot_do(ros_env, option):
+    done = bci_limb("demo", "--task=drink", option, check=False)
+    assert done.returncode == 1 and f"Leave out {option.partition('=')[0]}" in done.stderr

@@ -14,7 +14,7 @@ from bci_limb_nodes.bags.signals import write_recording
 from bci_limb_nodes.resources import share_dir
 from bci_limb_nodes.ros.messages.limb import JOINT_STATES
 from bci_limb_nodes.ros.messages.shared import CHOICE_VIEW, CHOSEN_GOAL, GOALS
-from bci_limb_nodes.ros.messages.topics import INTENT
+from bci_limb_nodes.ros.messages.topics import CUES, INTENT
 from bci_limb_nodes.sources.simulated import DEFAULT_CLASSES
 from support.console import address_of, browser_page
 from support.decisions import assert_same_decisions, decoded_rows
@@ -43,6 +43,17 @@ def test_a_person_drinks_and_the_score_is_kept_and_the_trial_can_be_trained_on(s
     assert (tmp_path / "me_scores.csv").read_text().splitlines()[1].split(",")[1:4] == ["drink", "me.model", "1.0"]
     assert "<svg" in (tmp_path / "bag.html").read_text()
     assert train([calibration, read(tmp_path / "bag")], decoder="emg").is_good
+
+
+def test_a_decoder_that_re_centres_gets_ten_seconds_of_rest_before_the_first_trial(
+    spawn, probe, simulated_model, tmp_path
+):
+    cues = probe.hear(CUES)
+    spawn.cli(
+        "task", "targets", "--model", simulated_model, "--source", "sim", "--headless", "--record", tmp_path / "bag"
+    )
+    wait_until(lambda: any(cue.label != "rest" for cue in cues), "the first wish")
+    assert 10 <= next(cue.onset_s for cue in cues if cue.label != "rest") < 20
 
 
 def test_a_planners_goal_is_offered_chosen_and_reached(spawn, probe, tmp_path):

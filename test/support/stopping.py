@@ -113,7 +113,10 @@ class MovingGraph(ExitStack):
         self._wait_for_flow()
         self.board.wait(0.3)
         assert self._last_motion_s() < mended_s, "mending the fault moved the limb"
-        wait_until(lambda: self.safety[-1].state != "armed", "news that the limb is not armed", 5)
+        if fault.name == "Hardware node killed":
+            # A new node's topics are discovered one by one.
+            wait_until(lambda: self.safety[-1].state != "armed", "news that the limb is not armed", 5)
+        assert self.safety[-1].state != "armed"
         return stopped_s - struck_s if was_moving and stopped_s > struck_s else None
 
     def get_moving(self):

@@ -43,7 +43,7 @@ class EmgPatterns(EmgDecoder):
     """Muscle patterns from any number of channels, with a proportional effort. The default for EMG alone."""
 
     DEFAULTS: ClassVar[Mapping[str, Any]] = {**EmgDecoder.DEFAULTS, "penalty": 10.0}
-    fits_quickly = True
+    fits_quickly = takes_false_starts = True
     learnt = ("slopes", "offsets")
 
     def extractor(self) -> "Covariances":

@@ -32,6 +32,7 @@ class Imagery(Riemann):
 
     #: The population counts for as much as ``population_cues`` of the person's own movements.
     DEFAULTS: ClassVar[Mapping[str, Any]] = {**Riemann.DEFAULTS, "covariance_s": 0.3, "population_cues": 15.0}
+    takes_false_starts = True
     #: The context of the weights that ``doubt`` last met, and what it has worked out from that.
     _calibration: tuple[Floats, FixedTangent] | None = None
 
