@@ -15,7 +15,7 @@ from support.rig import Rig
 
 EFFORT = 3.0
 #: Runs of 100,000 steps in the long form. The firmware and the Dynamixel bus are the slowest to emulate.
-LONG_RUNS = {"dynamixel": 30, "maestro": 64, "sim": 5, "arduino": 1}
+LONG_RUNS = {"dynamixel": 20, "maestro": 74, "sim": 5, "arduino": 1}
 #: Radians. A pulse on the emulated board's pin jitters by 5 us.
 NOISE = {"dynamixel": 0.002, "maestro": 0.002, "sim": 0.002, "arduino": 0.025}
 #: After its last drive a joint may finish the 0.48 rad by which its target can lead, at its top speed of 1.5 rad/s.
