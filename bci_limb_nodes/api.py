@@ -13,6 +13,7 @@ from bci_limb_nodes.evaluation.result import Evaluation
 from bci_limb_nodes.models import file
 from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.robots.profile import load_profile
+from bci_limb_nodes.signals.threads import on_one_blas_thread
 from bci_limb_nodes.sources.files import as_opened
 from bci_limb_nodes.sources.options import ReadOptions
 from bci_limb_nodes.sources.recording import Recording
@@ -37,6 +38,7 @@ def read(
 
 
 @naming_arguments
+@on_one_blas_thread
 def train(
     recordings: Any,
     labels: Mapping[str, str] | None = None,
@@ -77,6 +79,7 @@ def load_model(path: str | PathLike[str], *, mirror: bool = False, decoder: Any 
 
 
 @naming_arguments
+@on_one_blas_thread
 def evaluate(
     model: Model,
     recordings: Any,

@@ -1,11 +1,13 @@
 """The one description of the graph, which ``bci-limb run`` and the launch files both start. It needs no ROS."""
 
+import re
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from bci_limb_nodes.errors import InputError
-from bci_limb_nodes.sources.options import ReadOptions
+from bci_limb_nodes.sources.options import ReadOptions, with_sim_settings
 
 #: How far ahead a sped-up simulated person is told of a cue, since the headset may take a second's signal at a time.
 _LEAD_S = 3.0
@@ -100,7 +102,7 @@ def describe_graph(settings: GraphSettings) -> list[NodeSpec]:
         nodes.append(_node("recorder", path=settings.record, notes=_notes(settings)))
     if settings.sources:
         listeners = [node.name for node in nodes if node.name in ("decoder", "selector", "adaptation", "recorder")]
-        nodes.append(_headset(_gesturing(settings) if device else settings, listeners))
+        nodes.append(_headset(_gesturing(settings) if device else _performing(settings), listeners))
     return console + nodes
 
 
@@ -156,6 +158,21 @@ def _gesturing(settings: GraphSettings) -> GraphSettings:
     return replace(settings, sources=tuple(sources))
 
 
+def _performing(settings: GraphSettings) -> GraphSettings:
+    """A simulated person makes the model's movements, if their usual ones lack any."""
+    if not any(source.partition(":")[0] == "sim" for source in settings.sources):
+        return settings
+    from bci_limb_nodes.models.file import load_model
+    from bci_limb_nodes.sources.simulated import DEFAULT_CLASSES
+
+    # A fault in the file is told by the decoder node.
+    with suppress(InputError):
+        if not set(movements := load_model(settings.model).signal.movements) <= set(DEFAULT_CLASSES):
+            usual = "classes=" + "+".join(re.sub("[,+]", " ", label) for label in (DEFAULT_CLASSES[0], *movements))
+            return replace(settings, sources=tuple(with_sim_settings(source, usual) for source in settings.sources))
+    return settings
+
+
 def _calibration(settings: GraphSettings, calibration: CalibrationSettings) -> list[NodeSpec]:
     node = _node(
         "calibration",
@@ -172,11 +189,10 @@ def _calibration(settings: GraphSettings, calibration: CalibrationSettings) -> l
 
 
 def _following_cues(source: str) -> str:
-    name, _, argument = source.partition(":")
-    if name == "file":
+    if source.partition(":")[0] == "file":
         raise InputError(f"--source {source}: a file cannot follow cues. Learn from its own with 'bci-limb train'.")
     # A seed of its own, or the model would meet its training noise again in "run --source sim".
-    return ",".join(filter(None, ("sim:seed=2000", argument, "cued=no"))) if name == "sim" else source
+    return with_sim_settings(source, "seed=2000", "cued=no")
 
 
 def _headset(settings: GraphSettings, listeners: list[str]) -> NodeSpec:

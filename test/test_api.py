@@ -13,9 +13,11 @@ from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from bci_limb_nodes import evaluate, load_model, read, train
 from bci_limb_nodes.decoding.decoder import Decoder
+from bci_limb_nodes.decoding.imagery.riemann import Riemann
 from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.pipeline import Pipeline
 from bci_limb_nodes.sources.simulated import simulated_recording
@@ -159,3 +161,29 @@ assert not {"rclpy", "bci_limb", "std_msgs"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
     assert command("--version").stdout.startswith("bci-limb 0.")
+
+
+def test_decoding_takes_one_blas_thread_and_gives_the_others_back():
+    seen = set()
+
+    def blas_threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    class Counting(Riemann):
+        def predict(self, weights, features):
+            if not seen:
+                seen.update(blas_threads())
+            return super().predict(weights, features)
+
+    with threadpool_limits(2):
+        before, model = blas_threads(), train(simulated(1), decoder=Counting)
+        samples = np.random.default_rng(0).normal(0, 10, (len(model.channels), 500))
+        for use in (
+            lambda: None,
+            lambda: evaluate(model, simulated(2)),
+            lambda: model.decode(simulated(2)),
+            lambda: model.stream().push(samples),
+        ):
+            use()
+            assert seen == {1} and blas_threads() == before
+            seen.clear()

@@ -8,6 +8,7 @@ from bci_limb_nodes.errors import InputError
 from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.robots.profile import load_profile
 from bci_limb_nodes.signals.blocks import REST, frequency_of, is_resting
+from bci_limb_nodes.sources.options import with_sim_settings
 from bci_limb_nodes.sources.recording import Recording
 from bci_limb_nodes.sources.simulated import simulated_recording
 from bci_limb_nodes.sources.simulated.gestures import gesture_recording
@@ -44,12 +45,11 @@ def simulated_session(protocol: Protocol, person: int = 0) -> Recording:
 
 def with_gestures(source: str, protocol_name: str, profile_name: str, classes: Sequence[str]) -> str:
     """``sim`` with a protocol's gestures or flicker as its classes, unless it names its own."""
-    name, _, argument = source.partition(":")
     # A fault in either file is told by the node that needs it.
     with suppress(InputError):
         protocol = load_protocol(protocol_name, profile_name, classes)
-        if name == "sim" and (not protocol.joints or any(map(frequency_of, protocol.classes))):
+        if not protocol.joints or any(map(frequency_of, protocol.classes)):
             gestures = (label for label in protocol.profile.classes if label in GESTURES)
             labels = dict.fromkeys((REST, *(step.label for step in protocol.steps), *gestures))
-            return ",".join(filter(None, (f"sim:classes={'+'.join(labels)}", argument)))
+            return with_sim_settings(source, f"classes={'+'.join(labels)}")
     return source

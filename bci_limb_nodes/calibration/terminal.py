@@ -17,6 +17,7 @@ _QUESTIONS = {
     Stage.PAUSED: "Paused. Press Enter to go on, or type f and Enter to finish early and train.",
     Stage.REVIEW: "To save the model to the library, type a name and Enter. Enter alone ends without.",
 }
+_ON_THE_PAGE = "To end, save the model to the library on the page, or press Not now there."
 
 
 class Terminal:
@@ -75,7 +76,8 @@ class Terminal:
             return [state.problem]
         length = [f"Ready for the protocol {state.protocol}: {_minutes(state)}."] * (state.stage is Stage.CHECKING)
         asking = self._listening and (state.stage is Stage.PAUSED or not self._unattended)
-        return length + [_QUESTIONS[state.stage]] * asking
+        waiting = state.stage is Stage.REVIEW and not (asking or self._unattended)
+        return length + [_QUESTIONS[state.stage]] * asking + [_ON_THE_PAGE] * waiting
 
     def _cue(self, state: CalibrationProgress) -> None:
         hint = state.problem or state.hint

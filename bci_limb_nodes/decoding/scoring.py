@@ -149,7 +149,7 @@ def describe_score(score: Score) -> list[str]:
             f"Asked to move, the limb moves rightly {score.right:.0%} of the time and wrongly {score.wrong:.0%}."
         )
     if score.restless is not None:
-        lines.append(f"Asked to rest, it moves {score.restless:.1%} of the time.")
+        lines.append(f"Asked to rest, it moves {score.restless:.1%} of the time, counting movements that run on.")
     if score.answered is not None:
         late = "" if score.delay_s is None else f", after {score.delay_s:.1f} s at the median"
         lines.append(

@@ -16,6 +16,7 @@ from bci_limb_nodes.decoding.policy import Policy
 from bci_limb_nodes.decoding.scoring import Score
 from bci_limb_nodes.errors import naming_arguments
 from bci_limb_nodes.signals.blocks import Floats, StreamInfo, is_resting
+from bci_limb_nodes.signals.threads import on_one_blas_thread
 
 if TYPE_CHECKING:
     from bci_limb_nodes.models.stream import DecisionStream
@@ -130,6 +131,7 @@ class Model:
         save_model(self, Path(path).expanduser())
 
     @naming_arguments
+    @on_one_blas_thread
     def decode(self, recording: Any) -> dict[str, NDArray[Any]]:
         """The decisions on a path, an ``mne.io.Raw`` or a result of ``read``, whose cues are not looked at.
 

@@ -10,6 +10,7 @@ from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.models.pipeline import Decision, Pipeline
 from bci_limb_nodes.signals.blocks import Block, StreamInfo
 from bci_limb_nodes.signals.limits import check_limits
+from bci_limb_nodes.signals.threads import on_one_blas_thread
 
 
 class DecisionStream:
@@ -20,6 +21,7 @@ class DecisionStream:
         self._pipeline, self._n_times = Pipeline(model), 0
 
     @naming_arguments
+    @on_one_blas_thread
     def push(self, samples: ArrayLike) -> list[Decision]:
         """Take the next samples in microvolts, shape (n_channels, n_times), with NaN for any that were lost.
 

@@ -1,4 +1,4 @@
-"""The facts that a user can supply when a file or a device does not state them."""
+"""What a source is told beside its name. The command line imports this before it can answer --help."""
 
 from dataclasses import dataclass
 
@@ -10,3 +10,9 @@ class ReadOptions:
     rate_hz: float | None = None
     board: str | None = None
     channel_names: tuple[str, ...] = ()
+
+
+def with_sim_settings(spec: str, usual: str, forced: str = "") -> str:
+    """A ``sim`` source with more settings. Its own override the ``usual`` ones. Any other source stays as it is."""
+    name, _, argument = spec.partition(":")
+    return "sim:" + ",".join(filter(None, (usual, argument, forced))) if name == "sim" else spec

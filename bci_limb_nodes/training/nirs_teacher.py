@@ -217,4 +217,4 @@ def describe_teacher(model: Model) -> list[str]:
         f"{question}: {skill.problem or f'right {skill.accuracy:.0%} of the time on {skill.n_cues} held-out cues'}"
         for question, skill in skills
     )
-    return [f"NIRS teacher for --adapt nirs (chance is 50%): {'; '.join(answers)}."]
+    return [f"NIRS teacher, used only by --adapt nirs (chance is 50%): {'; '.join(answers)}."]

@@ -75,6 +75,7 @@ def test_a_whole_calibration_in_the_page_yields_a_model_that_works(spawn, page, 
     page.click("button:text-is('Start')")
     page.wait_for_selector(".prompt:has-text('Elbow')")
     page.wait_for_selector(".prompt:text-is('Good enough to drive a limb')")
+    wait_until(lambda: "To end, save the model" in process.output(), "the terminal to say what it waits for")
     page.locator("input").press_sequentially("Ada L")
     page.click("text=Save to the library")
     assert process.wait(60) == 0

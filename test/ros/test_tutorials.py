@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from bci_limb_nodes import evaluate, load_model, read
 from support.processes import bci_limb
-from support.tutorials import blocks, follow
+from support.tutorials import TUTORIALS, blocks, follow
 
 
 @pytest.fixture(autouse=True)
@@ -57,6 +58,15 @@ def test_a_headset_is_calibrated_and_run():
     def rehearsed(line):
         return re.sub(r"brainflow:\S+ --channel-names \S+", "sim", line)
 
-    _, calibrated, run = follow("headset", rehearsed, calibrate=["--yes", "--speed", 30], run=["--duration", 2])
+    _, calibrated, run = follow(
+        "headset",
+        rehearsed,
+        calibrate=["--yes", "--speed", 30],
+        run=["--duration", 90, "--speed", 20, "--arm", "--record", "bag"],
+    )
     assert float(re.search(r"Balanced accuracy: (.*?)%", calibrated)[1]) > 75
     assert "Verdict: " in calibrated and "decisions" in run
+    assert {cue.label for cue in read("bag").cues} == {"rest", "left", "right"}
+    assert evaluate(load_model("me.model"), "bag").right > 0.3
+    switch = re.search(r"`bci-limb (train BAG.*?)`", (TUTORIALS / "headset.md").read_text(encoding="utf-8"))[1]
+    assert "Verdict: " in bci_limb(*switch.replace("BAG", next(Path().glob("calibration_*")).name).split()).stdout

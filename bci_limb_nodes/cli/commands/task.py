@@ -15,6 +15,7 @@ from bci_limb_nodes.cli.recordings import open_recordings
 from bci_limb_nodes.cli.running import Duration, Headless, Leds, run_settings
 from bci_limb_nodes.errors import InputError, InputWarning
 from bci_limb_nodes.graph import GraphSettings, TaskSettings
+from bci_limb_nodes.sources.options import with_sim_settings
 
 if TYPE_CHECKING:
     from bci_limb_nodes.models.model import Model
@@ -83,7 +84,9 @@ def task(
     bag = record or Path(datetime.now().strftime(f"{name}_%Y-%m-%d_%H%M%S"))
     kept = scores or model_path.with_name(f"{model_path.stem}_scores.csv")
     settings = GraphSettings(
-        sources=tuple(_told_what_to_do(source, model) for source in sources or ()),
+        sources=tuple(
+            with_sim_settings(source, f"classes={'+'.join(model.classes)}", "cued=no") for source in sources or ()
+        ),
         model=str(model_path),
         profile=profile or kind.PROFILE,
         driver=kind.DRIVER,
@@ -112,13 +115,6 @@ def _own_labels(model: "Model", recordings: list["Recording"]) -> dict[str, str]
     """Those of the training, if these recordings have its events."""
     events = {cue.label for recording in recordings for cue in recording.cues}
     return dict(model.labels) if model.teacher == "cues" and model.labels and events & model.labels.keys() else None
-
-
-def _told_what_to_do(source: str, model: "Model") -> str:
-    name, _, argument = source.partition(":")
-    if name != "sim":
-        return source
-    return ",".join(filter(None, (f"sim:classes={'+'.join(model.classes)}", argument, "cued=no")))
 
 
 def register(app: typer.Typer) -> None:

@@ -30,7 +30,9 @@ class Arrivals:
         """The entry ``signal`` of ``/diagnostics``, unless all is well."""
         now_s = time.monotonic()
         if now_s - self._heard_s > _SILENT_S:
-            return Status("signal", WARN, self.silence, logged=now_s - self._heard_s > _PATIENCE_S)
+            overdue = now_s - self._heard_s > _PATIENCE_S
+            advice = ". Check --source, or the node that should publish it" * (overdue and not self._end_index)
+            return Status("signal", WARN, self.silence + advice, logged=overdue)
         if now_s - self._steps_back_s[0] < _RECENT_S:
             message = (
                 f"the blocks of {self._kind} do not follow on from each other. "

@@ -59,13 +59,14 @@ class Remote:
             raise InputError(f"Cannot {service}: {answer.message}.")
         return str(answer.message)
 
-    def require(self, condition: Callable[[], object], problem: str = "") -> None:
+    def require(self, condition: Callable[[], object], problem: str = "", advice: str = "") -> None:
         """Spin until the condition is met, and raise ``InputError`` if that takes too long."""
         if not self.wait(condition, PATIENCE_S):
             raise InputError(
                 problem
                 or f"No hardware node answers in the namespace {self.node.get_namespace()}, on ROS domain "
                 f"{self.node.context.get_domain_id()}. Check that it runs, and check --namespace and ROS_DOMAIN_ID."
+                + advice
             )
 
     def wait(self, condition: Callable[[], object], timeout_s: float) -> bool:
@@ -113,7 +114,10 @@ class RemoteLimb:
 
     def arm(self) -> dict[str, float]:
         remote = self._remote
-        remote.require(lambda: self._safety is not None and self._publisher.get_subscription_count())
+        remote.require(
+            lambda: self._safety is not None and self._publisher.get_subscription_count(),
+            advice=" To jog with no node, give --driver, such as sim.",
+        )
         remote.require(
             lambda: self._joint_name in self._positions,
             f"The hardware node tells nothing of {self._joint_name}. Check its device, and give its --profile.",
