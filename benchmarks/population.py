@@ -85,7 +85,8 @@ def fit(folder: Path, folds: Path | None) -> None:
     held_out = {}
     for person, dataset in people.items():
         slopes, offsets, _ = others[person].classifier(decoder.layout.channels)
-        held_out[person] = replace(dataset.unscored(), scores=dataset.features @ slopes + offsets)
+        held_out[person] = rows = replace(dataset.unscored(), scores=dataset.features @ slopes + offsets)
+        rows.long_rest[rows.at_rest] = decoder.after_long_rest(dataset.features[rows.at_rest]) @ slopes + offsets
     if folds is None:
         model = as_model(pooled(decoder.layout, list(each.values())), list(held_out.values()), decoder)
         model.save(share_dir() / "config" / "population.model")

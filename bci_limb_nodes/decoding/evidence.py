@@ -8,11 +8,13 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
+from bci_limb_nodes.decoding.annotations import UNLABELLED
 from bci_limb_nodes.decoding.gate import fit_sharpness
 from bci_limb_nodes.decoding.layout import Layout
 from bci_limb_nodes.decoding.policy import CLOSED, NO_MOVEMENT, HeldOut, Policy, Smoother, shares_of, smoothed
+from bci_limb_nodes.decoding.recentring import moving_gain, moving_shares
 from bci_limb_nodes.decoding.scoring import score
-from bci_limb_nodes.signals.blocks import Floats
+from bci_limb_nodes.signals.blocks import Flags, Floats
 
 #: Noise crosses a level z at this rate times exp(-z^2 / 2) (Rice 1945). That is steadier than counting a few starts.
 _CROSSINGS_PER_MIN = 8.0
@@ -33,6 +35,8 @@ _MOST_LOG_ODDS = 30.0
 _KEPT_EFFECT = 0.7
 #: Below the first of these shares of movement it is a long rest, and above the second it is none.
 _LONG_REST = (0.06, 0.15)
+#: In a calibration, a row with less movement than this before it is one of a long rest.
+_LEAST_SHARE = 0.03
 #: A wearer begins at rest. So a run counts as a long rest for this long, and ceases to over as long again.
 _STARTING_S = 5.0
 _LONGEST_LAG_S, _CHANGING_S = 2.0, 0.5
@@ -58,7 +62,8 @@ class EvidencePolicy(Policy):
     spread: float = 1.0
     #: The memory of the features' re-centring, or 0 if they have none.
     memory_s: float = 0.0
-    #: The movements' mean lead: during rest, during movement, and over the whole calibration.
+    #: The movements' mean lead: during rest, during movement, and over the whole calibration. A baseline of rest
+    #: raises the leads for a minute, so all are taken as if every minute had the same share of movement.
     at_rest: float = 0.0
     moving: float = 1.0
     overall: float = 0.0
@@ -84,6 +89,13 @@ class EvidencePolicy(Policy):
             return replace(self, sharpness=sharpness, threshold=CLOSED)
         leads = sharpness * (scores - scores[:, layout.resting].max(axis=1, keepdims=True))
         leads[:, layout.resting] = np.nan
+        shares, gain = np.zeros(len(leads)), 0.0
+        if self.memory_s:
+            shares = moving_shares(held_out, self.memory_s)
+            gain = moving_gain(held_out, np.nanmean(leads, axis=1), shares)
+            leads += gain * (shares - shares[held_out.usable].mean())[:, None]
+            undone = np.outer(shares - shares[at_rest].mean(), gain / sharpness * ~layout.resting)
+            held_out = replace(held_out, long_rest=held_out.long_rest + undone)
         mean, best = np.nanmean(leads, axis=1), np.nanmax(leads, axis=1)
         policy = replace(self, sharpness=sharpness, spread=float(best[at_rest].std()) or 1.0)
         policy = replace(policy, correlation_s=_correlation_s(mean, held_out))
@@ -97,16 +109,24 @@ class EvidencePolicy(Policy):
                 separation=max(float(best[moving].mean() - best[at_rest].mean()), 0.0),
                 at_rest=float(mean[at_rest].mean()),
                 moving=float(mean[moving].mean()),
-                overall=float(mean[~held_out.held & ~held_out.idle].mean()),
+                overall=float(mean[at_rest].mean() + gain * shares[held_out.usable].mean()),
             )
         labels, cued = scores.argmax(axis=1)[held_out.usable], held_out.usable
         if moving.any() and not score(targets[cued], held_out.cues[cued], labels, labels, layout.resting).above_chance:
             held_out = replace(held_out, false_starts=_UNSKILLED * held_out.false_starts)
-        opening = policy._opening(held_out, rows := policy._leads_of(held_out))
+        return policy._with_threshold(held_out, shares > _LEAST_SHARE)
+
+    def _with_threshold(self, held_out: HeldOut, busy: Flags) -> Self:
+        """The ``busy`` rows set the usual gate, as a long rest has its own. Together they keep all rows still."""
+        usual, rows = replace(held_out, idle=np.zeros_like(busy)), self._leads_of(held_out)
+        if (busy & held_out.at_rest).any():
+            usual = replace(usual, targets=np.where(busy, usual.targets, UNLABELLED))
+        opening, policy = self._opening(usual, rows), replace(self, lead_moments=_moments(usual, rows))
         if self.memory_s:
-            policy = replace(policy, long_rest=max(policy._opening_for_long_rest(held_out) - opening, 0.0))
-        threshold = float(special.expit(min(opening, _MOST_LOG_ODDS)))
-        return replace(policy, threshold=threshold, lead_moments=_moments(held_out, rows))
+            policy = replace(policy, long_rest=max(self._opening_for_long_rest(held_out) - opening, 0.0))
+            rows = policy._leads_of(held_out)
+        opening = policy._raised_until_still(held_out, rows, opening)
+        return replace(policy, threshold=float(special.expit(min(opening, _MOST_LOG_ODDS))))
 
     @property
     def evidence(self) -> list[float]:
@@ -137,7 +157,10 @@ class EvidencePolicy(Policy):
         opening = min(rest.mean() + deviations * rest.std(), rest.max() + 0.5 * rest.std())
         if moving.size:
             opening = max(opening, (np.median(rest) + np.median(moving)) / 2)
-        for still in (held_out.at_rest, held_out.idle):
+        return self._raised_until_still(held_out, rows, opening)
+
+    def _raised_until_still(self, held_out: HeldOut, rows: list[list[float]], opening: float) -> float:
+        for still in filter(np.any, (held_out.at_rest, held_out.idle)):
             allowed = held_out.false_starts * still.sum() * held_out.layout.hop_s / 60
             while opening < _MOST_LOG_ODDS and self._n_starts(rows, still.tolist(), opening) > allowed + 0.5:
                 opening += 0.1 * self.spread

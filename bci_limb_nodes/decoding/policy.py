@@ -34,6 +34,8 @@ class HeldOut:
     cues: Indices
     #: The number of each row's cue, from its very onset.
     whole_cues: Indices
+    #: The rows in which a movement was cued, from its very onset.
+    meant: Flags
     #: The rows before which the features began anew, and those of a person who was doing nothing in particular.
     fresh: Flags
     idle: Flags

@@ -51,7 +51,8 @@ class Dataset:
 
     def unscored(self) -> HeldOut:
         scores, long_rest = np.zeros((2, len(self.held), len(self.decoder.layout.classes)))
-        labels = self.targets, self.cues, self.whole_cues, self.fresh, self.idle
+        moving = self.cues[(self.targets != UNLABELLED) & ~self.decoder.layout.resting[self.targets]]
+        labels = self.targets, self.cues, self.whole_cues, np.isin(self.whole_cues, moving), self.fresh, self.idle
         return HeldOut(self.decoder.layout, scores, long_rest, self.held, *labels, np.zeros(len(self.held)))
 
     def examples(self, without: Flags | None = None) -> Examples:

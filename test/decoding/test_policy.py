@@ -56,7 +56,7 @@ def test_a_decoder_takes_false_starts_only_if_its_gate_is_set_by_them(name):
         np.arange(600) // 50,
         np.zeros(600, bool),
     )
-    rows = HeldOut(layout, scores, scores, nothing, targets, cues, cues, nothing, nothing, np.zeros(600))
+    rows = HeldOut(layout, scores, scores, nothing, targets, cues, cues, targets > 0, nothing, nothing, np.zeros(600))
     decoder = decoder_class(name)(layout)
     loose, strict = (decoder.fit_policy(replace(rows, false_starts=rate)).threshold for rate in (30.0, 0.01))
     assert (strict > loose) == decoder.takes_false_starts

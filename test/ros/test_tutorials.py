@@ -67,6 +67,6 @@ def test_a_headset_is_calibrated_and_run():
     assert float(re.search(r"Balanced accuracy: (.*?)%", calibrated)[1]) > 75
     assert "Verdict: " in calibrated and "decisions" in run
     assert {cue.label for cue in read("bag").cues} == {"rest", "left", "right"}
-    assert evaluate(load_model("me.model"), "bag").right > 0.3
+    assert evaluate(load_model("me.model"), "bag").balanced_accuracy > 0.6
     switch = re.search(r"`bci-limb (train BAG.*?)`", (TUTORIALS / "headset.md").read_text(encoding="utf-8"))[1]
     assert "Verdict: " in bci_limb(*switch.replace("BAG", next(Path().glob("calibration_*")).name).split()).stdout

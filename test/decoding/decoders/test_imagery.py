@@ -1,13 +1,21 @@
+import random
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from bci_limb_nodes import evaluate, load_model, train
+from bci_limb_nodes.calibration.plan import plan_steps
+from bci_limb_nodes.calibration.protocol import load_protocol
 from bci_limb_nodes.decoding.imagery.imagery import Imagery
 from bci_limb_nodes.decoding.imagery.population import population_path
 from bci_limb_nodes.decoding.scoring import Score, Scorer
 from bci_limb_nodes.errors import InputError
+from bci_limb_nodes.signals.blocks import Cue
+from bci_limb_nodes.sources.simulated import simulated_recording
+from bci_limb_nodes.sources.simulated.recording import sensor_blocks
+from bci_limb_nodes.sources.simulated.session import Session
 from support.decisions import decoded_rows
 from support.sessions import altered, session
 
@@ -56,6 +64,23 @@ def test_a_long_rest_is_still_and_a_lab_can_ask_for_stiller():
     assert loose.policy.threshold <= usual.policy.threshold <= strict.policy.threshold != loose.policy.threshold
     assert starts_per_min(usual, idle) <= 1
     assert "false starts a minute of rest, it answers" in repr(usual)
+
+
+def guided_calibration(seed):
+    """As ``calibrate`` cues it, with a baseline of rest and a minute of talking and closed eyes."""
+    steps = plan_steps(load_protocol("standard", classes=SIDES[1:]), random.Random(seed))
+    *onsets_s, end_s = np.cumsum([0.0, *(step.duration_s for step in steps)]).tolist()
+    cues = [Cue(at_s, step.duration_s, step.label or "rest") for at_s, step in zip(onsets_s, steps, strict=True)]
+    plain = simulated_recording(seed=seed, duration_s=end_s, classes=SIDES)
+    blocks = partial(sensor_blocks, Session(0, seed, SIDES, 0.0, end_s), plain.stream("eeg").info, end_s, cues)
+    return replace(plain, streams=(replace(plain.stream("eeg"), blocks=blocks),), cues=tuple(cues))
+
+
+def test_the_long_rests_of_a_calibration_do_not_shut_the_gate_on_a_busy_wearer():
+    model = train(guided_calibration(2))
+    later = evaluate(model, simulated_recording(seed=1000, classes=SIDES, duration_s=300.0))
+    assert model.is_good and later.answered_cues >= 0.8 * later.movement_cues and later.false_starts_per_minute <= 2
+    assert starts_per_min(model, simulated_recording(seed=5, classes=("rest",), duration_s=300.0)) <= 1
 
 
 def test_an_idle_recording_raises_the_gate_until_it_is_still():
