@@ -24,7 +24,7 @@ def measure() -> dict[str, float]:
     stream, eeg = simulated_recording(seed=2, duration_s=(N_WARM_UP + N_MEASURED) * 0.08).stream("eeg"), SIGNALS["eeg"]
     blocks, rng = pieces(Block(stream.info, 0, samples_of(stream)), cycle([10])), np.random.default_rng(0)
     with rig() as (folder, model, spawn), Port(folder / "ours") as ours, Port(folder / "relay") as relay:
-        spawn("hardware", driver=f"maestro:{ours.port}", arm=True)
+        hardware = spawn("hardware", driver=f"maestro:{ours.port}", arm=True)
         spawn("decoder", model=model)
         peers = [
             spawn.start(sys.executable, "-m", "benchmarks.relay", role, relay.port) for role in ("decoder", "port")
@@ -49,6 +49,8 @@ def measure() -> dict[str, float]:
             if block.first_index // 10 in (N_WARM_UP, N_WARM_UP + N_MEASURED - 1):
                 spent_s.append((sum(cpu_s(peer.pid) for peer in peers), time.perf_counter()))
         rclpy.shutdown()
+        if np.median(delays_ms[-20::2]) >= 1000 * TURNS_S[0]:
+            raise RuntimeError(f"the graph did not drive the limb throughout:\n{hardware.output()}")
     medians, tails = np.percentile(np.reshape(delays_ms, (-1, 2))[N_WARM_UP:], (50, 99), axis=0)
     return {
         "latency_median_ms": medians[0],

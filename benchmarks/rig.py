@@ -1,5 +1,6 @@
 """What the benchmarks of the running graph share."""
 
+import gc
 import os
 import select
 import tempfile
@@ -71,5 +72,7 @@ def rig() -> Iterator[tuple[Path, Path, Processes]]:
     with tempfile.TemporaryDirectory() as name, claim_domain() as domain:
         os.environ["ROS_DOMAIN_ID"] = str(domain)
         save_model(_model(), model := Path(name, "model"))
+        # This process answers for the emulated device, and a full collection can outlast the watchdog.
+        gc.freeze()
         with closing(Processes(Path(name), quiet=True)) as spawn:
             yield Path(name), model, spawn

@@ -7,6 +7,7 @@ import pytest
 
 from bci_limb_nodes.bags.reader import Bag
 from bci_limb_nodes.bags.signals import write_recording
+from bci_limb_nodes.graph import GraphSettings, describe_graph
 from bci_limb_nodes.ros.messages import limb as limb_topics
 from bci_limb_nodes.ros.messages import topics
 from bci_limb_nodes.sources.simulated import simulated_recording
@@ -135,3 +136,9 @@ def test_the_demo_calibrates_a_simulated_person_and_moves_the_limb(ros_env, tmp_
 def test_the_demo_moves_the_limb_in_gazebo(gazebo, ros_env, tmp_path):
     bci_limb("demo", "--driver", "gazebo", "--headless", "--duration", 30, "--record", tmp_path / "bag")
     assert travel(recorded(tmp_path / "bag", "joint_states")) > 0.1
+
+
+@pytest.mark.parametrize("model", ["", "no such.model"])
+def test_a_simulated_person_needs_no_model_to_be_described(model):
+    headset = describe_graph(GraphSettings(("sim:person=2",), model))[-1]
+    assert headset.parameters["sources"] == ["sim:person=2"]
