@@ -1,9 +1,9 @@
 """Which class to credit for the EEG from before the haemodynamic delay."""
 
 import numpy as np
+from scipy.special import softmax
 
 from bci_limb_nodes.decoding.decoder import Weights
-from bci_limb_nodes.decoding.policy import softmax
 from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.signals.blocks import Floats
 
@@ -30,7 +30,7 @@ class Credit:
         """The class of the first row of ``past``, and its credit: 0 in doubt, and less if the teacher disagrees."""
         scores = _EEG_SHARE * self._model.policy.sharpness * self._model.decoder.predict(weights, past)
         scores[0] += _NIRS_SHARE * evidence
-        likelihoods = softmax(scores)
+        likelihoods = softmax(scores, axis=-1)
         self._forward = _normalised(self._forward @ self._transitions * likelihoods[0])
         backward = np.ones(len(evidence))
         for later in likelihoods[:0:-1]:

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import softmax
 
 from bci_limb_nodes.decoding.decoder import Weights
-from bci_limb_nodes.decoding.policy import softmax
 from bci_limb_nodes.models.model import Model
 from bci_limb_nodes.models.nirs_teacher import SIDE, Teacher
 from bci_limb_nodes.signals.blocks import Floats

@@ -196,14 +196,8 @@ def smoothed(layout: Layout, time_constant_s: float, scores: Floats, held: Flags
     return result
 
 
-def softmax(scores: Floats) -> Floats:
-    """Probabilities along the last axis."""
-    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
-    return np.asarray(odds / odds.sum(axis=-1, keepdims=True))
-
-
 def shares_of(logits: list[float]) -> list[float]:
-    """The softmax of one short row, on which NumPy takes several times as long."""
+    """The softmax of one short row, on which SciPy's takes several times as long."""
     best = max(logits)
     odds = [math.exp(logit - best) for logit in logits]
     total = sum(odds)

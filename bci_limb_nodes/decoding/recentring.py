@@ -4,18 +4,19 @@ import numpy as np
 
 from bci_limb_nodes.decoding.policy import HeldOut
 from bci_limb_nodes.signals.blocks import Floats
+from bci_limb_nodes.signals.filters import RunningMean
 
 
 def moving_shares(held_out: HeldOut, memory_s: float) -> Floats:
     """For each row, how much of the mean that was taken off its features was movement."""
     shares, n_memory = np.zeros(len(held_out.held)), memory_s / held_out.layout.hop_s
-    count, share = 0, 0.0
-    rows = zip(held_out.meant.tolist(), held_out.held.tolist(), held_out.fresh.tolist(), strict=True)
-    for row, (meant, held, fresh) in enumerate(rows):
-        count = 0 if fresh else count + (not held)
-        if count and not held:
-            share += (meant - share) / min(count, n_memory)
-        shares[row] = share
+    mean = RunningMean(1, n_memory)
+    for row, meant in enumerate(held_out.meant.astype(float)[:, None]):
+        if held_out.fresh[row]:
+            mean = RunningMean(1, n_memory)
+        elif not held_out.held[row]:
+            mean.add(meant)
+        shares[row] = mean.value[0]
     return shares
 
 

@@ -75,7 +75,7 @@ class Imagery(Riemann):
         if self._calibration is None or self._calibration[0] is not weights["context"]:
             self._calibration = weights["context"], FixedTangent(weights["context"][1:].reshape(shape))
         scores = self._calibration[1](context[1:].reshape(shape)) @ weights["slopes"]
-        return abs(float(scores @ np.where(resting, -1 / resting.sum(), 1 / max((~resting).sum(), 1))))
+        return abs(float(scores[~resting].mean() - scores[resting].mean()))
 
     def narrowed(self, weights: Weights, available: Sequence[str]) -> tuple[list[str], Weights, Weights] | None:
         if "axes" not in weights:

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from pyriemann.spatialfilters import CSP
+from scipy.special import softmax
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
-from bci_limb_nodes.decoding.policy import softmax
 from support.rhythms import CLASSES, examples, make
 
 
@@ -17,7 +17,7 @@ def test_probabilities_are_those_of_pyriemann_and_scikit_learn(n_classes):
     rows = examples([decoder.describe(window) for window in windows], targets)
     covariances = windows @ windows.transpose(0, 2, 1) / 125
     peer = make_pipeline(CSP(6), LinearDiscriminantAnalysis("lsqr")).fit(covariances, targets)
-    probabilities = softmax(decoder.predict(decoder.fit(rows), rows.features))
+    probabilities = softmax(decoder.predict(decoder.fit(rows), rows.features), axis=1)
     np.testing.assert_allclose(probabilities, peer.predict_proba(covariances), atol=1e-4)
 
 
